@@ -1,0 +1,1 @@
+"""Iola plays composed music to a walker's feet."""

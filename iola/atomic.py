@@ -1,0 +1,52 @@
+"""Writing files whole or not at all."""
+
+import os
+import secrets
+from collections.abc import Iterable, Iterator
+from contextlib import contextmanager
+from pathlib import Path
+
+from iola.errors import IolaError
+
+
+@contextmanager
+def writing(path: Path) -> Iterator[Path]:
+    """Yield a scratch file that takes the place of `path` only if the block succeeds."""
+    if path.is_dir():
+        raise IolaError(f"{path} is a folder. Give a file name to write to.")
+    if path.exists() and not path.is_file():
+        raise IolaError(f"{path} is not an ordinary file. Give a file name to write to.")
+    if not path.parent.is_dir():
+        raise IolaError(f"Cannot write {path}: there is no folder {path.parent}.")
+    target = path.resolve()
+    scratch = target.with_name(f".iola-{secrets.token_hex(4)}.partial{path.suffix}")
+    try:
+        scratch.touch(exist_ok=False)
+        yield scratch
+        scratch.replace(target)
+    except OSError as error:
+        raise IolaError(f"Cannot write {path}: {error.strerror or error}.") from error
+    finally:
+        if scratch.exists():
+            scratch.unlink()
+
+
+def refuse_clashes(outputs: Iterable[Path | None], inputs: Iterable[Path | None]) -> None:
+    """Stop before an output would replace an input or another output, by any name or link."""
+    read = {_identity(path) for path in inputs if path}
+    written = set()
+    for path in filter(None, outputs):
+        identity = _identity(path)
+        if identity in read:
+            raise IolaError(f"{path} is an input, so it cannot be an output. Choose another name.")
+        if identity in written:
+            raise IolaError(f"{path} is given for two outputs. Give each its own name.")
+        written.add(identity)
+
+
+def _identity(path: Path) -> object:
+    try:
+        status = path.stat()
+    except OSError:
+        return os.path.normcase(path.resolve())
+    return status.st_dev, status.st_ino

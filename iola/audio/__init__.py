@@ -1,0 +1,1 @@
+"""Clips, the warp and the mixer."""

@@ -1,0 +1,100 @@
+"""Options that several commands share."""
+
+import math
+from collections.abc import Callable
+from dataclasses import replace
+from pathlib import Path
+from typing import TYPE_CHECKING, Any, TypeVar
+
+import click
+
+if TYPE_CHECKING:
+    from iola.events import Placement
+    from iola.profile import Profile
+
+_Command = TypeVar("_Command", bound=Callable[..., Any])
+
+FILE = click.Path(path_type=Path)
+
+
+class Number(click.FloatRange):
+    """A range that also refuses `nan`, which passes every comparison."""
+
+    name = "number"
+
+    def convert(self, value: Any, param: click.Parameter | None, ctx: click.Context | None) -> Any:
+        number = super().convert(value, param, ctx)
+        if not math.isfinite(number):
+            self.fail(f"{value} is not a number.", param, ctx)
+        return number
+
+
+def _together(*options: Callable[[_Command], _Command]) -> Callable[[_Command], _Command]:
+    def decorate(command: _Command) -> _Command:
+        for option in reversed(options):
+            command = option(command)
+        return command
+
+    return decorate
+
+
+def walk_options(command: _Command) -> _Command:
+    """Adds `rate_hz` and `unit`, for `load_walk`."""
+    return _together(
+        click.option(
+            "--rate",
+            "rate_hz",
+            type=Number(10, 10_000),
+            metavar="HZ",
+            help="Samples a second, for a table that has no times.",
+        ),
+        click.option(
+            "--unit",
+            type=click.Choice(["g", "mg", "m/s2"]),
+            help="The unit of acceleration, for a table that leaves it in doubt.",
+        ),
+    )(command)
+
+
+placement_option = click.option(
+    "--placement",
+    type=click.Choice(["auto", "shoe", "body"]),
+    help="Where the sensor is worn.  [default: auto]",
+)
+profile_option = click.option(
+    "--profile", "profile_name", metavar="NAME", help="A saved profile, by name or path."
+)
+model_option = click.option(
+    "--model", type=FILE, metavar="FILE", help="Weights from `iola train`, in place of Iola's own."
+)
+latency_option = click.option(
+    "--latency",
+    "latency_ms",
+    type=Number(0, 2000),
+    metavar="MS",
+    help="The delay from the engine to the ear.",
+)
+seed_option = click.option(
+    "--seed",
+    type=click.IntRange(0, 2**32 - 1),
+    metavar="N",
+    help="Makes every random choice repeatable.  [default: 0]",
+)
+
+
+def detector_options(command: _Command) -> _Command:
+    """Adds `placement`, `profile_name` and `model`, for `chosen_profile`."""
+    return _together(placement_option, profile_option, model_option)(command)
+
+
+def chosen_profile(
+    name: str | None,
+    placement: "Placement | None",
+    model: Path | None,
+    fallback: "Profile | None" = None,
+) -> "Profile":
+    """The named profile, or else the fallback, with the flags that were given laid over it."""
+    from iola.profile import Profile, load_profile
+
+    profile = load_profile(name) if name else fallback or Profile()
+    return replace(profile, placement=placement or profile.placement, model=model or profile.model)

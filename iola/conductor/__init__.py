@@ -1,0 +1,1 @@
+"""Which take, which section and when the fill starts. No audio."""

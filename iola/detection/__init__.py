@@ -1,0 +1,1 @@
+"""Footfalls and forecasts from samples or sound, in numpy alone."""

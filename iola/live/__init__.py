@@ -1,0 +1,1 @@
+"""The real-time driver and its page."""

@@ -1,0 +1,1 @@
+"""Where a performance goes: speakers, files, MIDI and OSC."""

@@ -1,0 +1,1 @@
+"""Tempo, phase, and walking or stopped, from footfalls and forecasts."""

@@ -1,0 +1,1 @@
+"""Live sources of readings, with byte protocols kept apart from transports."""

@@ -1,0 +1,1 @@
+"""The YAML song format: model, load and check."""

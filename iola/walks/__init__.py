@@ -1,0 +1,1 @@
+"""Recordings of walks: reading, writing, the sample clock and simulation."""

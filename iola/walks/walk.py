@@ -1,0 +1,71 @@
+"""The three kinds of recorded walk."""
+
+from collections.abc import Iterator
+from dataclasses import dataclass, field
+from pathlib import Path
+from typing import TypeAlias
+
+import numpy as np
+
+from iola.events import Footfall, Samples, Sound, Times
+
+CHUNK_S = 2.0
+"""A walk is handed over in pieces this long: few calls, and little in memory at once."""
+
+
+@dataclass(frozen=True, slots=True, eq=False)
+class MotionWalk:
+    """An accelerometer recording: all the samples of each sensor, and any button presses."""
+
+    path: Path | None
+    sensors: tuple[Samples, ...]
+    presses_s: Times = field(default_factory=lambda: np.empty(0))
+    """Labels, for scoring and calibration. They never steer detection."""
+
+    @property
+    def duration_s(self) -> float:
+        return max(float(samples.arrival_s[-1]) for samples in self.sensors)
+
+    def readings(self) -> Iterator[Samples]:
+        for index in range(int(self.duration_s / CHUNK_S) + 1):
+            edges_s = (index * CHUNK_S if index else -np.inf, (index + 1) * CHUNK_S)
+            for whole in self.sensors:
+                part = slice(*np.searchsorted(whole.arrival_s, edges_s))
+                if part.stop > part.start:
+                    taken_s = None if whole.taken_s is None else whole.taken_s[part]
+                    yield Samples(whole.arrival_s[part], whole.accel_g[part], whole.sensor, taken_s)
+
+
+@dataclass(frozen=True, slots=True, eq=False)
+class SoundWalk:
+    """A sound file of footsteps, read from disk as it is needed."""
+
+    path: Path
+    duration_s: float
+
+    def readings(self) -> Iterator[Sound]:
+        import soundfile
+
+        with soundfile.SoundFile(self.path) as file:
+            rate_hz, done = file.samplerate, 0
+            while len(frames := file.read(int(CHUNK_S * rate_hz), "float32", always_2d=True)):
+                yield Sound(done / rate_hz, rate_hz, frames.mean(axis=1))
+                done += len(frames)
+
+
+@dataclass(frozen=True, slots=True, eq=False)
+class FootfallWalk:
+    """A bare list of footfalls, in order of `reported_s`."""
+
+    path: Path | None
+    footfalls: tuple[Footfall, ...]
+
+    @property
+    def duration_s(self) -> float:
+        return self.footfalls[-1].reported_s if self.footfalls else 0.0
+
+    def readings(self) -> Iterator[Footfall]:
+        return iter(self.footfalls)
+
+
+Walk: TypeAlias = MotionWalk | SoundWalk | FootfallWalk
