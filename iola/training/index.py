@@ -1,0 +1,161 @@
+"""Finding recordings: in files, in folders, or in an index.csv that says who walked each."""
+
+import csv
+import io
+import math
+from collections.abc import Iterable, Iterator, Mapping
+from dataclasses import dataclass
+from pathlib import Path
+
+from iola.errors import IolaError
+from iola.events import Placement
+
+INDEX_NAME = "index.csv"
+WALK_ENDINGS = (".csv.gz", ".csv", ".tsv", ".flac", ".wav", ".ogg", ".mp3")
+LABEL_ENDINGS = (".steps.csv", ".spans.csv")
+
+
+@dataclass(frozen=True, slots=True)
+class Recording:
+    """A recording, and what its index says of it. One with no index is a person of its own."""
+
+    path: Path
+    person: str
+    set: str = ""
+    placement: Placement = "auto"
+    activity: str = ""
+    label_kind: str = ""
+    span_s: tuple[float, float] | None = None
+    steps: float | None = None
+    """Of both feet."""
+    use: str = ""
+
+    @property
+    def stepless(self) -> bool:
+        """Known to hold no steps, as opposed to having no labels."""
+        return self.label_kind == "negative_no_steps"
+
+    @property
+    def one_foot(self) -> bool:
+        """Only the foot that wears the sensor was labelled and counted."""
+        return self.label_kind.endswith("same_foot_only")
+
+
+def find_recordings(sources: Iterable[Path], use: str) -> list[Recording]:
+    """Rows marked for a `use` other than this one (`train` or `test`) are left out.
+
+    A file that is named by itself is always taken.
+    """
+    found: dict[Path, Recording] = {}
+    for source in sources:
+        recordings = _recordings_at(source)
+        if source.is_dir() or source.name.lower() == INDEX_NAME:
+            if not recordings:
+                raise IolaError(f"{source} holds no recordings.")
+            recordings = [recording for recording in recordings if recording.use in ("", use)]
+            if not recordings:
+                raise IolaError(f"The index marks no recording in {source} for `{use}`.")
+        found |= {recording.path.resolve(): recording for recording in recordings}
+    return list(found.values())
+
+
+def read_index(path: Path) -> list[Recording]:
+    text = path.read_text("utf-8-sig", "replace")
+    delimiter = max(",;\t", key=text.partition("\n")[0].count)
+    rows = csv.DictReader(io.StringIO(text, newline=""), delimiter=delimiter)
+    recordings = []
+    try:
+        rows.fieldnames = [name.strip().lower() for name in rows.fieldnames or ()]
+        if "recording" not in rows.fieldnames:
+            raise ValueError("there is no `recording` column")
+        for row in rows:
+            cells = {name: (row[name] or "").strip() for name in rows.fieldnames}
+            if any(cells.values()):
+                recordings.append(_recording(cells, path.parent))
+    except (ValueError, csv.Error) as error:
+        raise IolaError(f"{path}, line {max(rows.line_num, 1)}: {error}.") from error
+    return recordings
+
+
+def _recordings_at(source: Path) -> list[Recording]:
+    if not source.exists():
+        raise IolaError(f"There is no file or folder at {source}.")
+    if source.name.lower() == INDEX_NAME:
+        return read_index(source)
+    if (source / INDEX_NAME).is_file():
+        return read_index(source / INDEX_NAME)
+    place = source.resolve()
+    # An index lies beside its recordings, or beside the folders of its sets.
+    for folder in place.parents[: 1 if source.is_dir() else 2]:
+        if _is_index(folder / INDEX_NAME):
+            rows = read_index(folder / INDEX_NAME)
+            if listed := [row for row in rows if row.path.resolve().is_relative_to(place)]:
+                return listed
+    return list(_unlisted(source))
+
+
+def _is_index(path: Path) -> bool:
+    if not path.is_file():
+        return False
+    with path.open("rb") as file:
+        return b"recording" in file.readline(1000).replace(b"\0", b"").lower()
+
+
+def _unlisted(source: Path) -> Iterator[Recording]:
+    if not source.is_dir():
+        yield Recording(source, str(source))
+        return
+    for path in sorted(source.iterdir()):
+        name = path.name.lower()
+        if name.startswith("."):
+            continue
+        if (path / INDEX_NAME).is_file():
+            yield from read_index(path / INDEX_NAME)
+        elif path.is_dir() and not path.is_symlink():
+            yield from _unlisted(path)
+        elif name.endswith(WALK_ENDINGS) and not name.endswith(LABEL_ENDINGS):
+            yield Recording(path, str(path))
+
+
+def _recording(cells: Mapping[str, str], folder: Path) -> Recording:
+    name = folder / cells.get("set", "") / cells["recording"]
+    paths = (Path(f"{name}{ending}") for ending in ("", *WALK_ENDINGS))
+    path = next((path for path in paths if path.is_file()), None)
+    if path is None:
+        raise ValueError(f"there is no recording {name}")
+    use, kind = cells.get("use", "").lower(), cells.get("label_kind", "").lower()
+    if "use" in cells and use not in ("train", "test"):
+        raise ValueError(f"use is {cells['use']!r}, but must be train or test")
+    from_s, to_s = _number(cells, "label_from_s"), _number(cells, "label_to_s")
+    steps = None if kind == "unlabelled" else _number(cells, "steps")
+    if steps is not None and steps < 0:
+        raise ValueError("steps cannot be negative")
+    return Recording(
+        path,
+        person=cells.get("subject") or cells.get("person") or str(path),
+        set=cells.get("set", ""),
+        placement=_placement(cells.get("placement", "").lower()),
+        activity=cells.get("activity", ""),
+        label_kind=kind,
+        span_s=None if from_s is None or to_s is None else (from_s, to_s),
+        steps=steps and steps * (2 if kind.endswith("same_foot_only") else 1),
+        use=use,
+    )
+
+
+def _placement(word: str) -> Placement:
+    if word in ("", "auto"):
+        return "auto"
+    return "shoe" if any(part in word for part in ("shoe", "foot", "ankle")) else "body"
+
+
+def _number(cells: Mapping[str, str], column: str) -> float | None:
+    if not (cell := cells.get(column)):
+        return None
+    try:
+        number = float(cell.replace(",", "."))
+    except ValueError:
+        number = math.nan
+    if not math.isfinite(number):
+        raise ValueError(f"{column} is {cell!r}, which is not a number")
+    return number

@@ -1,0 +1,68 @@
+"""What `iola train` was asked to do, and which function does it for each model."""
+
+import pkgutil
+from dataclasses import dataclass
+from pathlib import Path
+
+from iola.errors import IolaError
+
+TRAINERS = {
+    "iola": "iola.training.footfall.train:train",
+    "logistic": "iola.training.paper.tasks:train",
+    "cnn": "iola.training.paper.tasks:train",
+    "conv-lstm": "iola.training.paper.tasks:train",
+    "counter": "iola.training.counting.task:train",
+    "plain-counter": "iola.training.counting.task:train",
+    "microphone": "iola.training.ear.train:microphone",
+    "canrun": "iola.training.ear.train:canrun",
+    "triage": "iola.training.ear.train:triage",
+    "gait": "iola.training.ear.train:gait",
+}
+"""Each takes a `Run`. They are named, not imported, because they need torch."""
+LISTENERS = ("microphone", "canrun")
+
+
+@dataclass(frozen=True, slots=True)
+class Run:
+    model: str
+    sources: tuple[Path, ...]
+    folder: Path
+    seed: int = 0
+    epochs: int | None = None
+    """None leaves it to the model."""
+    resume: bool = False
+    bf16: bool = False
+    triage: bool = False
+    """Leave out the sound clips that triage ranks as bad."""
+
+    @property
+    def weights(self) -> Path:
+        return self.folder / "model.npz"
+
+    @property
+    def checkpoint(self) -> Path:
+        return self.folder / "checkpoint.npz"
+
+    @property
+    def log(self) -> Path:
+        return self.folder / "log.csv"
+
+
+def train(run: Run) -> None:
+    """Train the model, leaving its best weights at `run.weights`."""
+    if run.triage and run.model not in LISTENERS:
+        raise IolaError(
+            f"--triage ranks sound clips, so it needs --model {' or '.join(LISTENERS)}."
+        )
+    if run.folder.exists() and not run.folder.is_dir():
+        raise IolaError(f"{run.folder} is a file. Give -o a folder for the run.")
+    if not run.resume and any(path.exists() for path in (run.weights, run.checkpoint, run.log)):
+        raise IolaError(
+            f"{run.folder} already holds a run. Add --resume to carry on, or give -o a new folder."
+        )
+    try:
+        import torch
+    except ImportError as error:
+        raise IolaError("Training needs torch: pip install 'iola[train]'.") from error
+    torch.manual_seed(run.seed)
+    pkgutil.resolve_name(TRAINERS[run.model])(run)
