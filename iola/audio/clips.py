@@ -1,0 +1,89 @@
+"""Every sound of a song, decoded."""
+
+import os
+from collections.abc import Iterable
+from concurrent.futures import ThreadPoolExecutor
+from contextlib import suppress
+from pathlib import Path
+from threading import Lock, Thread
+from typing import Any, Literal
+
+import numpy as np
+
+from iola.audio.clip import Clip
+from iola.audio.decode import decode_clip
+from iola.errors import IolaError
+from iola.song.model import Song
+
+DING = Path("<ding>")
+"""The path of a built-in bell."""
+DING_S = 0.35
+DING_PARTIALS = ((1568.0, 0.2, 0.05), (3136.0, 0.06, 0.03), (4310.0, 0.04, 0.015))
+"""Frequency in Hz, amplitude and decay in seconds: high and short, to carry over any music."""
+MAX_THREADS = 4
+"""Each holds a whole stem as floats while it works."""
+
+
+class Clips:
+    """Clips by path. One that is not yet decoded is decoded when it is asked for."""
+
+    def __init__(self, paths: Iterable[Path], rate_hz: int) -> None:
+        self.rate_hz = rate_hz
+        self._locks = {path: Lock() for path in paths}
+        self._ready = {DING: _ding(rate_hz)}
+
+    def __contains__(self, path: Path) -> bool:
+        return path in self._locks or path in self._ready
+
+    def __getitem__(self, path: Path) -> Clip:
+        if path not in self._ready:
+            with self._locks[path]:
+                if path not in self._ready:
+                    self._ready[path] = decode_clip(path, self.rate_hz)
+        return self._ready[path]
+
+    def __getstate__(self) -> dict[str, Any]:
+        self.wait()
+        return {**vars(self), "_locks": {}}
+
+    def wait(self) -> None:
+        """Return once every clip is decoded, or raise the first fault."""
+        with ThreadPoolExecutor(min(os.cpu_count() or 1, MAX_THREADS)) as pool:
+            list(pool.map(self.__getitem__, self._locks))
+
+    def decode_in_background(self) -> None:
+        Thread(target=self._decode_quietly, name="decode", daemon=True).start()
+
+    def _decode_quietly(self) -> None:
+        for path in self._locks:
+            # The fault comes again to whoever asks for the clip.
+            with suppress(IolaError):
+                self[path]
+
+
+def load_clips(
+    song: Song | None, rate_hz: int, *, decode: Literal["now", "background", "on demand"] = "now"
+) -> Clips:
+    """`background` starts with the first section. `on demand` spares takes that never play."""
+    paths = []
+    if song:
+        opening = [stem for take in song.sections[song.start].takes for stem in take.stems]
+        paths = [stem.path for stem in (*opening, *song.stems())]
+    clips = Clips(paths, rate_hz)
+    if decode == "now":
+        clips.wait()
+    elif decode == "background":
+        clips.decode_in_background()
+    return clips
+
+
+def _ding(rate_hz: int) -> Clip:
+    time_s = np.arange(round(DING_S * rate_hz)) / rate_hz
+    bell = np.zeros_like(time_s)
+    for frequency_hz, amplitude, decay_s in DING_PARTIALS:
+        if frequency_hz < rate_hz / 2:
+            bell += (
+                amplitude * np.sin(2 * np.pi * frequency_hz * time_s) * np.exp(-time_s / decay_s)
+            )
+    bell *= 1 - time_s / DING_S
+    return Clip.of(bell.astype(np.float32)[None], rate_hz)

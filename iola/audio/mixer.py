@@ -1,0 +1,60 @@
+"""Turns each tick's cues into sound."""
+
+from collections.abc import Iterator, Sequence
+from pathlib import Path
+
+import numpy as np
+
+from iola.audio.clip import Clip
+from iola.audio.clips import Clips
+from iola.audio.limiter import Limiter
+from iola.audio.voice import Voice
+from iola.events import Audio, Cue
+
+
+class Mixer:
+    def __init__(self, clips: Clips, rate_hz: int, *, stems: bool = False) -> None:
+        self._clips = [clips]
+        self._keeps_stems = stems
+        self._limiter = Limiter(rate_hz)
+        self._voices: dict[int, Voice] = {}
+        self._last_frames = 0
+
+    def add_clips(self, clips: Clips) -> None:
+        """New voices take these first. The song that is playing keeps its own; older ones go."""
+        self._clips = [clips, *self._clips[:1]]
+
+    def mix(self, cues: Sequence[Cue], frames: int) -> tuple[Audio, dict[str, Audio]]:
+        """One tick (frames, 2); and, if asked for, the stems that sound in it, which sum to it."""
+        bus = np.zeros((2, frames), np.float32)
+        stems: dict[str, Audio] = {}
+        for stem, sound in self._sounds(cues, frames):
+            bus += sound
+            if self._keeps_stems:
+                stems[stem] = stems.get(stem, np.zeros_like(bus)) + sound
+        gains = self._limiter.gains(bus)
+        if gains is not None:
+            for sound in (bus, *stems.values()):
+                sound *= gains
+        return _interleaved(bus), {stem: _interleaved(sound) for stem, sound in stems.items()}
+
+    def _sounds(self, cues: Sequence[Cue], frames: int) -> Iterator[tuple[str, Audio]]:
+        uncued, self._voices = self._voices, {}
+        for cue in cues:
+            voice = uncued.pop(cue.voice, None) or Voice(self._clip(cue.path), cue)
+            self._voices[cue.voice] = voice
+            if (sound := voice.play(cue, frames, cues)) is not None:
+                yield cue.stem, sound
+        for voice in uncued.values():
+            if (sound := voice.release(self._last_frames, frames, cues)) is not None:
+                yield voice.cue.stem, sound
+        self._last_frames = frames
+
+    def _clip(self, path: Path) -> Clip:
+        return next((clips for clips in self._clips if path in clips), self._clips[0])[path]
+
+
+def _interleaved(sound: Audio) -> Audio:
+    frames = np.empty(sound.shape[::-1], np.float32)
+    frames[:, 0], frames[:, 1] = sound[0], sound[1]
+    return frames
