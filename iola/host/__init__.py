@@ -1,0 +1,1 @@
+"""What sensors and outputs both need of the computer: its clock, scheduler and sound system."""

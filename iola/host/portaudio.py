@@ -1,0 +1,80 @@
+"""Finding sound devices. PortAudio is loaded on first use."""
+
+from dataclasses import dataclass
+from typing import Any, Literal
+
+from iola.errors import IolaError, did_you_mean
+
+Direction = Literal["input", "output"]
+
+
+class NoSoundDevice(IolaError):
+    """There is nothing to play through or listen with."""
+
+
+@dataclass(frozen=True, slots=True)
+class Device:
+    index: int
+    name: str
+    system: str
+    channels: int
+    rate_hz: int
+    default: bool
+
+
+def library() -> Any:
+    try:
+        import sounddevice
+    except OSError as error:
+        raise NoSoundDevice(
+            "PortAudio, which Iola needs for live sound, is not installed. On Debian, Ubuntu or "
+            "Raspberry Pi OS, run `sudo apt install libportaudio2`."
+        ) from error
+    except Exception as error:  # Its own error class cannot be named when the import fails.
+        raise NoSoundDevice(f"PortAudio cannot start: {error}. Check the sound system.") from error
+    return sounddevice
+
+
+def rescan() -> None:
+    """PortAudio lists devices only as it starts. Every open stream ends with this."""
+    sounddevice = library()
+    if sounddevice._initialized:
+        sounddevice._terminate()
+    sounddevice._initialize()
+
+
+def devices(direction: Direction) -> list[Device]:
+    sounddevice = library()
+    default = sounddevice.default.device[direction]
+    return [
+        Device(
+            index=found["index"],
+            name=found["name"],
+            system=sounddevice.query_hostapis(found["hostapi"])["name"],
+            channels=found[f"max_{direction}_channels"],
+            rate_hz=round(found["default_samplerate"]),
+            default=found["index"] == default,
+        )
+        for found in sounddevice.query_devices()
+        if found[f"max_{direction}_channels"]
+    ]
+
+
+def find_device(wanted: str | None, direction: Direction) -> Device:
+    """By number, by name or by part of a name. None is the system's choice."""
+    known = devices(direction)
+    what = "microphone" if direction == "input" else "sound device"
+    if not known:
+        raise NoSoundDevice(f"There is no {what}. Connect one, and check with `iola devices`.")
+    if not wanted:
+        return max(known, key=lambda device: device.default)
+    folded = wanted.casefold()
+    matches = (
+        [device for device in known if str(device.index) == wanted]
+        or [device for device in known if device.name.casefold() == folded]
+        or [device for device in known if folded in device.name.casefold()]
+    )
+    if not matches:
+        hint = did_you_mean(wanted, (device.name for device in known))
+        raise IolaError(f"No {what} is called {wanted}. `iola devices` lists them.{hint}")
+    return matches[0]

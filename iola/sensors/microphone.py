@@ -1,0 +1,121 @@
+"""A microphone that hears the footsteps."""
+
+import queue
+import threading
+from collections import deque
+from typing import Any
+
+import numpy as np
+
+from iola.errors import IolaError
+from iola.events import Audio, Sound
+from iola.host import portaudio
+from iola.host.clock import host_s
+from iola.sensors.sensor import Inlet, Sensor
+
+BLOCK_S = 0.02
+DELAY_S = 0.08
+"""The engine waits this long for sound: a block, the device's buffer and a margin."""
+FULL_SCALE = 32768
+WINDOW_BLOCKS = 25
+"""Delivery is only ever late, so the earliest of this many blocks tells the time."""
+SLIP_S = 0.001
+GAP_S = 0.03
+SILENCE_S = 2.0
+MAX_WAITING_BLOCKS = 500
+
+
+class SoundAligner:
+    """Lays blocks end to end from time 0, and keeps them on the walk's clock.
+
+    Drift is taken up by one frame a block, which makes no click. Lost sound becomes silence.
+    """
+
+    def __init__(self, rate_hz: int) -> None:
+        self._rate_hz = rate_hz
+        self._done = 0
+        self._late: deque[int] = deque(maxlen=WINDOW_BLOCKS)
+        """Where each recent block put frame 0 of the device's own count."""
+        self._received = 0
+
+    def restart(self) -> None:
+        self._late.clear()
+
+    def place(self, frames: Audio, heard_s: float) -> Sound:
+        """`heard_s` is when the first frame was heard, or somewhat later."""
+        self._late.append(round(heard_s * self._rate_hz) - self._received)
+        behind = min(self._late) + self._received - self._done
+        self._received += len(frames)
+        if len(self._late) > 1 and abs(behind) < GAP_S * self._rate_hz:
+            # The first blocks still find where the clock stands, and a click there does no harm.
+            if len(self._late) == WINDOW_BLOCKS:
+                behind = int(np.sign(behind)) if abs(behind) > SLIP_S * self._rate_hz else 0
+        if behind > 0:
+            frames = np.pad(frames, (behind, 0), "edge" if behind == 1 else "constant")
+        elif behind < 0:
+            frames = frames[-behind:]
+        sound = Sound(self._done / self._rate_hz, self._rate_hz, frames)
+        self._done += len(frames)
+        return sound
+
+
+class Microphone(Sensor):
+    kind = "sound"
+    delay_s = DELAY_S
+
+    def __init__(self, wanted: str) -> None:
+        device = portaudio.find_device(wanted, "input")
+        self.name = device.name
+        self._wanted = wanted
+        self._sound_rate_hz = device.rate_hz
+        self._blocks: queue.Queue[tuple[float, bytes]] = queue.Queue(MAX_WAITING_BLOCKS)
+
+    def run(self, inlet: Inlet, stop: threading.Event) -> None:
+        aligner, started = SoundAligner(self._sound_rate_hz), False
+        while not stop.is_set():
+            try:
+                with self._open():
+                    started = True
+                    aligner.restart()
+                    self._listen(aligner, inlet, stop)
+            except (portaudio.library().PortAudioError, IolaError, queue.Empty) as error:
+                if not started:
+                    raise IolaError(
+                        f"Cannot listen with {self.name}: {error}. Check that no other program "
+                        "holds it, and that this terminal may use the microphone."
+                    ) from error
+                if self.connected:
+                    inlet.warn(f"The microphone {self.name} has stopped. Waiting for it.")
+                self.connected = False
+                stop.wait(1.0)
+
+    def _open(self) -> Any:
+        return portaudio.library().RawInputStream(
+            device=portaudio.find_device(self._wanted, "input").index,
+            samplerate=self._sound_rate_hz,
+            blocksize=round(BLOCK_S * self._sound_rate_hz),
+            channels=1,
+            dtype="int16",  # As it is recorded, so that a recording holds what the engine heard.
+            latency="low",
+            callback=self._capture,
+        )
+
+    def _capture(self, data: Any, frames: int, times: Any, _: Any) -> None:
+        age_s = times.currentTime - times.inputBufferAdcTime
+        if not times.inputBufferAdcTime or not 0 < age_s < 1:
+            age_s = frames / self._sound_rate_hz
+        if not self._blocks.full():
+            self._blocks.put_nowait((host_s() - age_s, bytes(data)))
+
+    def _listen(self, aligner: SoundAligner, inlet: Inlet, stop: threading.Event) -> None:
+        while not stop.is_set():
+            heard_host_s, data = self._blocks.get(timeout=SILENCE_S)
+            self.connected = True
+            inlet.begin()
+            if (now_s := inlet.now_s()) is not None:
+                frames = np.multiply(
+                    np.frombuffer(data, np.int16), 1 / FULL_SCALE, dtype=np.float32
+                )
+                sound = aligner.place(frames, now_s - (host_s() - heard_host_s))
+                if len(sound.frames):
+                    inlet.timed(sound)

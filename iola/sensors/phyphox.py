@@ -1,0 +1,119 @@
+"""Any phone that runs phyphox, polled over Wi-Fi."""
+
+import http.client
+import threading
+from contextlib import closing
+from math import inf
+from urllib.parse import urlsplit
+
+from iola.errors import IolaError
+from iola.events import Times
+from iola.host.clock import host_s
+from iola.sensors import phyphox_protocol as protocol
+from iola.sensors.sensor import Inlet, Sensor
+
+POLL_S = 0.03
+TIMEOUT_S = 2.0
+RETRY_S = 0.5
+STALE_S = 1.0
+"""With no new sample for this long, the measurement was paused or cleared on the phone."""
+START_S = 5.0
+MAX_DRIFT = 2e-4
+"""Two quartz clocks differ by less than this."""
+
+
+class PhoneClock:
+    """Places the phone's times on ours, by the quickest answer that it has given."""
+
+    def __init__(self) -> None:
+        self._offset_s = inf
+        self._arrival_s = 0.0
+
+    def ages_s(self, phone_s: Times, arrival_s: float) -> Times:
+        allowed_s = self._offset_s + MAX_DRIFT * (arrival_s - self._arrival_s)
+        self._offset_s = min(allowed_s, arrival_s - float(phone_s[-1]))
+        self._arrival_s = arrival_s
+        return arrival_s - self._offset_s - phone_s
+
+
+class Phyphox(Sensor):
+    def __init__(self, url: str) -> None:
+        self.name = "phyphox"
+        try:
+            parts = urlsplit(url if "://" in url else f"http://{url}")
+            if parts.scheme != "http" or not parts.hostname:
+                raise ValueError(url)
+            self._connection = http.client.HTTPConnection(parts.hostname, parts.port, TIMEOUT_S)
+        except (ValueError, http.client.InvalidURL) as error:
+            raise IolaError(
+                "Give the address that phyphox shows once remote access is on, as in "
+                "--sensor phyphox:http://192.168.1.20:8080."
+            ) from error
+        self._place = parts.netloc
+        self._streamed = False
+
+    def run(self, inlet: Inlet, stop: threading.Event) -> None:
+        while not stop.is_set():
+            try:
+                with closing(self._connection):
+                    self._follow_experiment(inlet, stop)
+            except (OSError, ValueError, http.client.HTTPException, IolaError) as error:
+                if not self._streamed:
+                    raise self._explained(error) from error
+            if self.connected and not stop.is_set():
+                inlet.warn(f"phyphox at {self._place} has stopped sending. Waiting for it.")
+            self.connected = False
+            stop.wait(RETRY_S)
+
+    def _follow_experiment(self, inlet: Inlet, stop: threading.Event) -> None:
+        """Returns when the phone's clock can no longer be trusted to run on."""
+        experiment = protocol.experiment_from(self._get("/config"))
+        if experiment is None:
+            raise IolaError(f'Open "Acceleration with g" in phyphox at {self._place}.')
+        if not self._streamed:
+            # Only at first: a later pause is the walker's own doing.
+            self._get("/control?cmd=start")
+            if not experiment.has_gravity:
+                inlet.warn('Steps are found best with phyphox\'s "Acceleration with g".')
+        clock, session, after_s, heard_s = PhoneClock(), None, None, host_s()
+        while host_s() - heard_s < (STALE_S if self._streamed else START_S):
+            batch = protocol.batch_from(self._get(experiment.query(after_s)), experiment, after_s)
+            if session not in (None, batch.session) or (self.connected and not batch.measuring):
+                return
+            session = batch.session
+            if len(batch.phone_s):
+                heard_s = host_s()
+                # The first answer only says where the phone's clock stands, and may be old.
+                if after_s is not None:
+                    inlet.samples(batch.accel_g, clock.ages_s(batch.phone_s, heard_s))
+                    self.connected = self._streamed = True
+                after_s = float(batch.phone_s[-1])
+            if stop.wait(POLL_S):
+                return
+        raise IolaError(f"phyphox at {self._place} sends no samples. Press its play button.")
+
+    def _get(self, path: str) -> bytes:
+        self._connection.request("GET", path)
+        with self._connection.getresponse() as response:
+            if response.status != http.HTTPStatus.OK:
+                raise ValueError(f"its status is {response.status}")
+            reply, deadline_s = b"", host_s() + TIMEOUT_S
+            while len(reply) <= protocol.MAX_REPLY_BYTES and (piece := response.read1(65536)):
+                reply += piece
+                if host_s() > deadline_s:
+                    raise TimeoutError("timed out")
+            return reply
+
+    def _explained(self, error: Exception) -> IolaError:
+        if isinstance(error, IolaError):
+            return IolaError(str(error))
+        if isinstance(error, OSError):
+            return IolaError(
+                f"Cannot reach phyphox at {self._place} ({error.strerror or error}). Switch on "
+                '"Allow remote access" in its menu, put both devices on one network, and give the '
+                "address that it shows."
+            )
+        cause = error if isinstance(error, ValueError) else "it is not HTTP"
+        return IolaError(
+            f"The answer from {self._place} is not phyphox's: {cause}. Check the address."
+        )

@@ -1,0 +1,48 @@
+"""The bytes of WitMotion's Bluetooth LE sensors."""
+
+import numpy as np
+from numpy.typing import NDArray
+
+# These end in 9a34fb, where standard UUIDs end in 9b34fb.
+SERVICE = "0000ffe5-0000-1000-8000-00805f9a34fb"
+NOTIFICATIONS = "0000ffe4-0000-1000-8000-00805f9a34fb"
+COMMANDS = "0000ffe9-0000-1000-8000-00805f9a34fb"
+
+RATE_HZ = 100
+"""Each sample takes a whole packet, and a link carries about 100 a second."""
+COUNTS_PER_G = 2048
+COMMAND_GAP_S = 0.1
+START_COMMANDS = (
+    bytes.fromhex("FF AA 69 88 B5"),  # Unlock.
+    bytes.fromhex("FF AA 03 09 00"),  # 100 Hz.
+    bytes.fromhex("FF AA 1F 03 00"),  # A bandwidth wide enough to keep an impact sharp.
+    bytes.fromhex("FF AA 00 00 00"),  # Save.
+)
+
+FRAME_BYTES = 20
+_DATA, _REGISTERS = b"\x55\x61", b"\x55\x71"
+
+
+class FrameParser:
+    """Notifications are one stream of bytes, in which a frame may be split, joined or cut."""
+
+    def __init__(self) -> None:
+        self._pending = b""
+
+    def feed(self, data: bytes) -> NDArray[np.float32]:
+        """The samples (n, 3), in g, that these bytes complete."""
+        stream, start, triples = self._pending + data, 0, []
+        while len(stream) - start >= FRAME_BYTES:
+            end = start + FRAME_BYTES
+            # There is no checksum: the header after a frame is the only sign that it is whole.
+            following = stream[end : end + 2]
+            whole = _DATA.startswith(following) or _REGISTERS.startswith(following)
+            if whole and stream.startswith((_DATA, _REGISTERS), start):
+                if stream.startswith(_DATA, start):
+                    triples.append(stream[start + 2 : start + 8])
+                start = end
+            else:
+                start += 1
+        self._pending = stream[start:]
+        counts = np.frombuffer(b"".join(triples), "<i2").reshape(-1, 3)
+        return np.multiply(counts, 1 / COUNTS_PER_G, dtype=np.float32)
