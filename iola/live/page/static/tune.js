@@ -1,0 +1,85 @@
+// The tuning view.
+
+import { Slider, pad } from "./controls.js";
+import { $, setText } from "./dom.js";
+import { drawGraph } from "./graph.js";
+
+// Wide enough for any headphones and still fine under a thumb. A larger value widens it.
+const USUAL_LATENCY_MS = 500;
+const MAX_LATENCY_MS = 2000;
+
+export function tuneView({ send, sendTimed, history }) {
+  const tightness = new Slider({
+    label: "Follow the steps", low: 0, high: 1, step: 0.05,
+    format: (value) => `${Math.round(value * 100)}% tight`,
+    onChange: (value) => send({ do: "tightness", value }),
+  });
+  const latency = new Slider({
+    label: "Headphone latency", low: 0, high: USUAL_LATENCY_MS, step: 5,
+    format: (value) => `${Math.round(value)} ms`,
+    onChange: (value) => send({ do: "latency", value }),
+  });
+  $("tightness").append(tightness.node);
+  $("latency").append(latency.node);
+
+  let settings = new Map();
+  let listed = "";
+  let measuring = false;
+  $("save").onclick = () => send({ do: "save" });
+  $("reset").onclick = () => {
+    for (const slider of [tightness, latency, ...settings.values()]) slider.release();
+    send({ do: "reset" });
+  };
+  $("measure").onclick = () => send({ do: "measure", value: !measuring });
+  pad($("tap-along"), (page_ms) => sendTimed("tap", page_ms));
+
+  function showDetector(detector) {
+    const entries = Object.entries(detector);
+    const listing = JSON.stringify(entries.map(([name, setting]) => [name, { ...setting, value: 0 }]));
+    if (listing !== listed) {
+      listed = listing;
+      settings = new Map(entries.map(([name, setting]) => [
+        name, new Slider({ ...setting, onChange: (value) => send({ do: "tune", name, value }) }),
+      ]));
+      $("detector").replaceChildren(...[...settings.values()].map((slider) => slider.node));
+      $("no-detector").hidden = entries.length > 0;
+    }
+    for (const [name, { value }] of entries) settings.get(name).show(value);
+  }
+
+  function showMeasurement(measurement) {
+    const running = Boolean(measurement) && measurement.latency_ms === null && measurement.problem === null;
+    const hadFocus = document.activeElement === $("tap-along");
+    $("tap-along").hidden = !running;
+    if (running && !measuring) {
+      $("tap-along").focus();
+      $("measurement").scrollIntoView({ block: "nearest" });
+    } else if (!running && hadFocus) {
+      // Not the button: the next tap, which is already on its way, would start it all again.
+      $("latency").querySelector("input").focus({ preventScroll: true });
+    }
+    measuring = running;
+    setText($("measure"), running ? "Stop measuring" : "Measure by tapping along");
+    setText($("measurement"), describe(measurement));
+  }
+
+  function show(state) {
+    tightness.show(state.tightness);
+    if (state.latency_ms > USUAL_LATENCY_MS) $("latency").querySelector("input").max = MAX_LATENCY_MS;
+    latency.show(state.latency_ms);
+    const dropouts = state.dropouts ? ` Dropouts: ${state.dropouts}.` : "";
+    setText($("delay"), `${Math.round(state.total_latency_ms)} ms in all, on ${state.device ?? "no sound device"}.${dropouts}`);
+    showMeasurement(state.measurement);
+    showDetector(state.detector);
+  }
+
+  return { show, draw: (now_s) => drawGraph($("graph"), history, now_s) };
+}
+
+function describe(measurement) {
+  if (!measurement) return "";
+  const { taps, taps_needed, latency_ms, spread_ms, problem } = measurement;
+  if (problem !== null) return problem;
+  if (latency_ms === null) return `${taps} of ${taps_needed} taps`;
+  return `Measured ${Math.round(latency_ms)} ms, give or take ${Math.round(spread_ms)}. Save to keep it.`;
+}

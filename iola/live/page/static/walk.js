@@ -1,0 +1,72 @@
+// The first view, for use on the move.
+
+import { Slider, pad } from "./controls.js";
+import { $, element, setChildCount, setText } from "./dom.js";
+import { describeLandings, drawLandings } from "./landing.js";
+
+const MAX_BEAT_DOTS = 16;
+
+export function walkView({ send, sendTimed, history, keys }) {
+  const volume = new Slider({
+    label: "Volume", low: 0, high: 1, step: 0.02,
+    format: (value) => `${Math.round(value * 100)}%`,
+    onChange: (value) => send({ do: "volume", value }),
+  });
+  $("volume").append(volume.node);
+
+  let last = null;
+  let landings = [];
+  let marks = 0;
+  keys.p = $("pause").onclick = () => send({ do: "pause", value: !last.paused });
+  keys.r = $("record").onclick = () => send({ do: "record", value: !last.recording });
+  keys.m = pad($("mark"), (page_ms) => sendTimed("mark", page_ms));
+  const tap = pad($("tap"), (page_ms) => sendTimed("tap", page_ms));
+  keys.t = keys[" "] = (event) => last.can_tap && tap(event);
+
+  function show(state) {
+    const { status } = state;
+    setText($("pace"), status.walking && status.pace ? String(Math.round(status.pace)) : "–");
+    setText($("steps"), status.steps.toLocaleString());
+    setText($("lock"), lockWord(state));
+    $("hero").classList.toggle("locked", status.locked && !state.paused);
+    setText($("section"), status.section ?? (state.songs.playing ? "Ready" : "No song"));
+    setText($("bar"), status.bar ? `bar ${status.bar}` : "");
+    setText($("next"), whatComesNext(state));
+
+    volume.show(state.volume);
+    setText($("pause"), state.paused ? "Play" : "Pause");
+    $("pause").classList.toggle("strong", state.paused);
+    setText($("record"), state.recording ? "Stop recording" : "Record");
+    $("record").classList.toggle("live", Boolean(state.recording));
+    $("record").title = state.recording ?? "";
+    $("tap").hidden = !state.can_tap;
+    marks = state.recording ? marks + state.events.filter(({ type }) => type === "mark").length : 0;
+    setText($("marks"), marks ? `${marks} so far` : "a footfall");
+
+    landings = history.landings();
+    setText($("offset"), describeLandings(landings, state.time_s));
+    last = state;
+  }
+
+  function draw(now_s) {
+    drawLandings($("landing"), landings, now_s);
+    const beat = history.latest("beat", now_s);
+    const sounding = beat && now_s - beat.time_s < 120 / beat.bpm;
+    setChildCount($("beats"), beat ? Math.min(beat.meter[0], MAX_BEAT_DOTS) : 0, () => element("i"));
+    [...$("beats").children].forEach((dot, index) => dot.classList.toggle("on", sounding && index + 1 === beat.beat));
+  }
+
+  return { show, draw };
+}
+
+function lockWord({ paused, status }) {
+  if (paused) return "Paused";
+  if (status.locked) return "Locked";
+  return status.walking ? "Finding pace" : "Standing";
+}
+
+function whatComesNext({ status, songs }) {
+  if (!status.section) return songs.playing ? "Walk to start the music" : "";
+  if (!status.next_section) return "";
+  return status.next_section === status.section ? "then again" : `then ${status.next_section}`;
+}
