@@ -1,0 +1,76 @@
+"""What a sound file holds, found without decoding it. Walks and songs both ask."""
+
+from dataclasses import dataclass
+from pathlib import Path
+
+from iola.errors import IolaError
+
+SUFFIXES = frozenset(
+    (".wav", ".wave", ".aif", ".aiff", ".aifc", ".flac", ".ogg", ".oga", ".opus", ".mp3", ".caf")
+)
+SUFFIXES_TO_CONVERT = frozenset((".m4a", ".mp4", ".aac", ".mov", ".3gp", ".wma", ".webm", ".amr"))
+RATES_HZ = (4_000, 384_000)
+"""Half the lowest rate in use, and twice the highest."""
+
+_SIGNATURES = (b"RIFF", b"RIFX", b"RF64", b"riff", b"FORM\0", b"fLaC", b"OggS", b"caff", b".snd")
+_UNKNOWN_LENGTH = 2**62
+"""libsndfile gives the largest 64-bit number for a stream that does not state its length."""
+
+
+@dataclass(frozen=True, slots=True)
+class SoundInfo:
+    frames: int
+    rate_hz: int
+    channels: int
+
+    @property
+    def duration_s(self) -> float:
+        return self.frames / self.rate_hz
+
+
+def is_sound(start: bytes) -> bool:
+    """Whether a file that starts so is sound, in a format that Iola reads or not."""
+    tagged = start[:3] == b"ID3" and start[3:4] < b"\x09"
+    mp3_frame = start[:1] == b"\xff" and start[1:2] in (b"\xfb", b"\xfa", b"\xf3", b"\xf2", b"\xe3")
+    aiff = start[:4] == b"FORM" and start[8:11] == b"AIF"
+    return start.startswith(_SIGNATURES) or tagged or mp3_frame or aiff or bool(_foreign(start))
+
+
+def _foreign(start: bytes) -> str | None:
+    """The name of a common format that libsndfile does not read."""
+    if start[4:8] == b"ftyp":
+        return "M4A"
+    names = {b"\xff\xf1": "AAC", b"\xff\xf9": "AAC", b"\x1aE\xdf\xa3": "WebM", b"#!AMR": "AMR"}
+    names[b"0&\xb2u"] = "WMA"
+    return next((name for mark, name in names.items() if start.startswith(mark)), None)
+
+
+def probe(path: Path) -> SoundInfo:
+    import soundfile
+
+    try:
+        with path.open("rb") as file:
+            start = file.read(12)
+    except OSError as error:
+        raise IolaError(f"Cannot read {path}: {error.strerror or error}.") from error
+    if kind := _foreign(start):
+        raise IolaError(
+            f"{path} is {kind} sound, which Iola cannot read. Convert it to WAV or FLAC in an "
+            f'audio editor, or with: ffmpeg -i "{path.name}" "{path.stem}.flac"'
+        )
+    try:
+        with soundfile.SoundFile(path) as sound:
+            info = SoundInfo(sound.frames, sound.samplerate, sound.channels)
+    except (RuntimeError, TypeError, ValueError) as error:
+        raise IolaError(
+            f"{path} is damaged, or is not WAV, AIFF, FLAC, Ogg or MP3 sound. Export it again."
+        ) from error
+    if info.frames <= 0:
+        raise IolaError(f"{path} holds no sound. Export it again.")
+    if info.frames >= _UNKNOWN_LENGTH:
+        raise IolaError(f"{path} is cut short or does not state its length. Export it again.")
+    if not RATES_HZ[0] <= info.rate_hz <= RATES_HZ[1]:
+        raise IolaError(
+            f"{path} has a sample rate of {info.rate_hz} Hz. Export it at 8 to 192 kHz."
+        )
+    return info

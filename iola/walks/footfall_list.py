@@ -1,0 +1,155 @@
+"""A list of footfalls: a walk in itself, or the labels of a recording."""
+
+import re
+from dataclasses import dataclass
+
+import numpy as np
+
+from iola.errors import IolaError, did_you_mean
+from iola.events import Foot, Footfall, Times
+from iola.text import quoted
+from iola.walks import stamps
+from iola.walks.cells import MISSING, is_value, numbers
+from iola.walks.columns import named, time_column, time_unit_s, value_columns
+from iola.walks.table import Table
+
+MAX_FOOTFALLS = 500_000
+"""A day of running at 200 steps a minute is 288,000."""
+
+_FEET = {
+    **{foot: foot for foot in ("same", "other", "unknown", "left", "right")},
+    **dict.fromkeys((*MISSING, "both"), "unknown"),
+    "l": "left",
+    "r": "right",
+}
+_DENSE_S, _DENSE_ROWS = 0.06, 50
+"""So many rows, so close on average, are a sensor's samples: nobody takes 1,000 steps a minute."""
+_SLOWEST_S = 100.0
+"""Unnamed times that are usually further apart than this are in a finer unit than seconds."""
+
+
+@dataclass(frozen=True, slots=True, eq=False)
+class StepList:
+    """Steps in the file's order and on its clock. `others` are the further columns asked for."""
+
+    times_s: Times
+    feet: tuple[str, ...]
+    lines: list[int]
+    others: dict[str, Times]
+    dated: bool = False
+
+
+def read_steps(table: Table, *others: str) -> StepList:
+    time = time_column(table)
+    if time is None and len(value_columns(table)) == 1 and table.width <= 2:
+        time = value_columns(table)[0]
+    if time is None:
+        raise not_a_walk(table)
+    foot = named(table, "foot|feet|side") if table.header else _unnamed_foot_column(table)
+    columns = {
+        name: at for name in others if (at := named(table, name.replace("_", " "))) is not None
+    }
+    reader = stamps.StampColumn(table, time)
+    times: list[float] = []
+    feet: list[str] = []
+    lines: list[int] = []
+    values: dict[str, list[float]] = {name: [] for name in columns}
+    for rows in table.rows():
+        read = reader.read(rows)
+        extras = {name: numbers(rows.column(at), table.grouping) for name, at in columns.items()}
+        for row, stamp in enumerate(read.tolist()):
+            cells, line = rows.row(row), rows.first_line + row
+            last = rows.unfinished and row == rows.count - 1
+            if not abs(stamp) < 1e20:
+                if not last and not _is_remark(cells, time):
+                    raise IolaError(f"{table.at(line)}: {quoted(cells[time])} is not a time.")
+                continue
+            word = "" if foot is None else cells[foot].strip().lower()
+            if last and times and _is_cut(stamp, times[-1], cells[time], word, feet[-1]):
+                continue
+            if word not in _FEET:
+                raise IolaError(
+                    f"{table.at(line)}: {quoted(word)} is not a foot. Write same, other, left, "
+                    f"right or unknown.{did_you_mean(word, ('same', 'other', 'left', 'right'))}"
+                )
+            times.append(stamp)
+            feet.append(_FEET[word])
+            lines.append(line)
+            for name, column in extras.items():
+                values[name].append(column[row])
+        if len(times) > MAX_FOOTFALLS:
+            raise IolaError(f"{table.name} lists over {MAX_FOOTFALLS:,} footfalls, the limit.")
+    raw = np.array(times)
+    epoch_s = stamps.epoch_unit_s(raw[0]) if times else None
+    unit_s = 1.0 if reader.is_clock else time_unit_s(table, time) or _unit_s(raw)
+    dated = epoch_s == unit_s or (reader.is_clock and bool(times) and raw.min() > 600)
+    arrays = {name: np.array(column) for name, column in values.items()}
+    return StepList(raw * unit_s, tuple(feet), lines, arrays, dated)
+
+
+def read_footfalls(table: Table) -> tuple[Footfall, ...]:
+    if len(value_columns(table)) > 3 and not table.header:
+        raise not_a_walk(table)
+    steps = read_steps(table, "reported_s", "force")
+    times_s = steps.times_s
+    head_s = np.sort(times_s[:_DENSE_ROWS])
+    if len(head_s) == _DENSE_ROWS and np.ptp(head_s) < _DENSE_S * _DENSE_ROWS:
+        raise not_a_walk(table)
+    reported_s = steps.others.get("reported_s", times_s)
+    reported_s = np.where(np.isfinite(reported_s), reported_s, times_s)
+    if steps.dated:
+        times_s, reported_s = (np.round(each - times_s.min(), 6) for each in (times_s, reported_s))
+    outside = (np.minimum(times_s, reported_s) < -1) | (
+        np.maximum(times_s, reported_s) > stamps.MAX_WALK_S
+    )
+    if outside.any():
+        raise IolaError(
+            f"{table.at(steps.lines[outside.argmax()])}: a footfall's time must be from 0 to "
+            f"{stamps.MAX_WALK_S:,.0f} s (24 hours). Correct it, or split the file there."
+        )
+    force = np.nan_to_num(steps.others.get("force", np.full(len(times_s), 0.5)), nan=0.5).clip(0, 1)
+    return tuple(
+        Footfall(
+            float(times_s[row]), float(reported_s[row]), _foot(steps.feet[row]), float(force[row])
+        )
+        for row in np.lexsort((times_s, reported_s)).tolist()
+    )
+
+
+def not_a_walk(table: Table) -> IolaError:
+    found = ", ".join(map(quoted, table.header[:8])) if table.header else "no header"
+    return IolaError(
+        f"{table.name} is not a walk that Iola knows: it has {found}. Name the columns "
+        "time_s,x_g,y_g,z_g for an accelerometer, or time_s,foot for a list of footfalls."
+    )
+
+
+def _foot(word: str) -> Foot:
+    """Left and right say nothing of which foot wears a sensor, and mean that both are listed."""
+    return "same" if word == "same" else "other" if word == "other" else "unknown"
+
+
+def _unnamed_foot_column(table: Table) -> int | None:
+    for column in range(table.width):
+        if any(_FEET.get(row[column].lower(), "unknown") != "unknown" for row in table.sample):
+            return column
+    return None
+
+
+def _is_remark(cells: list[str], time: int) -> bool:
+    """An empty row, a comment, a repeated header or a total, rather than a mistyped time."""
+    cell = cells[time].strip()
+    return cells[0].lstrip().startswith(("#", "//")) or not re.match(r"[-+.]?\d", cell)
+
+
+def _is_cut(stamp: float, previous: float, cell: str, word: str, previous_foot: str) -> bool:
+    lost_digits = stamp < previous / 5 or not is_value(cell) or 0 < previous - stamp < 1
+    return lost_digits or word not in _FEET or (not word and previous_foot != "unknown")
+
+
+def _unit_s(stamps_read: Times) -> float:
+    steps = np.abs(np.diff(stamps_read[:_DENSE_ROWS]))
+    if not steps.any():
+        return (stamps.epoch_unit_s(stamps_read[0]) if len(stamps_read) else None) or 1.0
+    step = float(np.quantile(steps[steps > 0], 0.5, method="lower"))
+    return next((unit for unit in (1.0, 1e-3, 1e-6) if step * unit < _SLOWEST_S), 1e-9)

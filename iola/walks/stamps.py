@@ -1,0 +1,82 @@
+"""From a column of stamps to seconds that never fall.
+
+Every choice is made from the first rows, and every repair from the rows around the fault, so a
+file that is cut short is read as the start of the whole file is.
+"""
+
+import numpy as np
+
+from iola.events import Times
+from iola.walks.cells import DAY_S, Calendar, is_clock_time, numbers
+from iola.walks.table import Rows, Table
+
+MAX_WALK_S = DAY_S
+HEAD_ROWS = 400
+"""A second of the fastest sensor: enough to span several of a radio's bursts."""
+RATES_HZ = (5.0, 5000.0)
+"""What a sensor may run at. The range is a thousandfold, so just one unit of time fits it."""
+JUMP_S = 0.5
+"""Stamps that are merely out of order differ by less. More than this is a change of clock."""
+
+_UNITS_S = (1.0, 1e-3, 1e-6, 1e-9)
+_EPOCH_S = (9e8, 4e9)
+"""From 1998 to 2096."""
+_SPREADSHEET_DAYS = (36_000, 73_000)
+"""The same years, as a spreadsheet counts them."""
+_STRAY_ROWS = 10
+"""A jump forward that is undone within this many rows was a fault in those rows' stamps."""
+
+
+class StampColumn:
+    """Reads a column as numbers, or as seconds if it holds clock times."""
+
+    def __init__(self, table: Table, column: int) -> None:
+        self._column, self._grouping = column, table.grouping
+        self.is_clock = any(is_clock_time(row[column]) for row in table.sample)
+        self._calendar = Calendar()
+
+    def read(self, rows: Rows) -> Times:
+        cells = rows.column(self._column)
+        return self._calendar.seconds(cells) if self.is_clock else numbers(cells, self._grouping)
+
+
+def epoch_unit_s(stamp: float) -> float | None:
+    """The unit in which a stamp is a date of our time, if there is one."""
+    return next((unit for unit in _UNITS_S if _EPOCH_S[0] < stamp * unit < _EPOCH_S[1]), None)
+
+
+def usual_step(stamps: Times) -> float:
+    """The mean step over the first rows, through bursts, and leaving out gaps and jumps."""
+    steps = np.diff(stamps[:HEAD_ROWS])
+    moves = np.abs(steps[steps != 0])
+    if not len(moves):
+        return 0.0
+    return float(steps[np.abs(steps) <= 100 * np.quantile(moves, 0.8, method="lower")].mean())
+
+
+def sample_unit_s(stamps: Times) -> float | None:
+    """The unit that gives a sensor's stamps a likely rate."""
+    step = abs(usual_step(stamps))
+    spreadsheet = _SPREADSHEET_DAYS[0] < stamps[0] < _SPREADSHEET_DAYS[1]
+    for unit_s in (*_UNITS_S, *([DAY_S] if spreadsheet else [])):
+        if 1 / RATES_HZ[1] < step * unit_s <= 1 / RATES_HZ[0]:
+            return unit_s
+    return None
+
+
+def mend(times_s: Times, step_s: float) -> Times:
+    """Times that never fall. Gaps stay; a clock that is set back carries on from where it was."""
+    steps_s = np.diff(times_s)
+    jumps = np.flatnonzero(np.abs(steps_s) > JUMP_S)
+    shifts_s = np.zeros(len(times_s))
+    set_back_s = 0.0
+    for place, row in enumerate(jumps):
+        jump_s = steps_s[row] - step_s
+        following = jumps[min(place + 1, len(jumps) - 1)]
+        undone = abs(steps_s[following] + jump_s) < JUMP_S and following - row <= _STRAY_ROWS
+        if set_back_s and abs(set_back_s - jump_s) < JUMP_S:
+            shifts_s[row + 1], set_back_s = -set_back_s, 0.0
+        elif jump_s < 0 or undone:
+            shifts_s[row + 1] = set_back_s = -jump_s
+    mended: Times = np.maximum.accumulate(times_s + np.cumsum(shifts_s))
+    return mended
