@@ -1,0 +1,109 @@
+"""Writes a performance's sound as WAV, FLAC, Ogg or MP3, a little at a time."""
+
+import struct
+import zlib
+from collections.abc import Iterator
+from contextlib import contextmanager
+from pathlib import Path
+from typing import Any, Self
+
+import numpy as np
+import soundfile
+
+from iola.errors import IolaError
+from iola.events import Audio, Block
+
+# At 24 bits rounding lies under any converter's noise, so there is no dither: silence stays silent
+# and an unwarped stem comes out as it went in. Both lossy formats run at about 190 kbit/s.
+FORMATS: dict[str, dict[str, Any]] = {
+    ".wav": {"format": "WAV", "subtype": "PCM_24"},
+    ".flac": {"format": "FLAC", "subtype": "PCM_24"},
+    ".ogg": {"format": "OGG", "subtype": "VORBIS", "compression_level": 0.4},
+    ".mp3": {"format": "MP3", "compression_level": 0.2, "bitrate_mode": "VARIABLE"},
+}
+CHUNK_FRAMES = 1 << 15
+"""Encoders always get this much at once, so the file does not depend on the size of the blocks."""
+WAV_MAX_FRAMES = (2**32 - 1024) // 6
+"""A WAV file counts its bytes in 32 bits, which lasts four hours at 48 kHz."""
+ENDING_S = 600
+"""Room for the music that follows the end of a walk."""
+OGG_SERIAL = b"Iola"
+_BITS_REVERSED = bytes(int(f"{byte:08b}"[::-1], 2) for byte in range(256))
+
+
+def check_audio_name(path: Path) -> None:
+    if path.suffix.lower() not in FORMATS:
+        raise IolaError(
+            f"Cannot write sound as {path.suffix or 'a file with no extension'}. "
+            f"End the output's name with one of {', '.join(FORMATS)}."
+        )
+
+
+class AudioFile:
+    """Stereo sound in the format that the name asks for. The same sound gives the same bytes.
+
+    Give `walk_s` if it is known: a WAV file that may pass 4 GB is then written as RF64.
+    """
+
+    def __init__(self, path: Path, rate_hz: int, *, walk_s: float = 0.0, **encoding: Any) -> None:
+        check_audio_name(path)
+        self._path = path
+        encoding = FORMATS[path.suffix.lower()] | encoding
+        if encoding["format"] == "WAV" and (walk_s + ENDING_S) * rate_hz > WAV_MAX_FRAMES:
+            encoding["format"] = "RF64"
+        with _as_os_error():
+            self._file = soundfile.SoundFile(path, "w", rate_hz, 2, **encoding)
+        self._chunk = np.empty((CHUNK_FRAMES, 2), np.float32)
+        self._filled = 0
+
+    def __enter__(self) -> Self:
+        return self
+
+    def __exit__(self, error_type: type[BaseException] | None, *_: object) -> None:
+        with _as_os_error(), self._file:
+            if error_type is None:
+                self._flush()
+        if error_type is None and self._file.format == "OGG":
+            _fix_ogg_serial(self._path)
+
+    def write(self, block: Block) -> None:
+        self.write_audio(block.audio)
+
+    def write_audio(self, audio: Audio) -> None:
+        while len(audio):
+            count = min(len(audio), CHUNK_FRAMES - self._filled)
+            self._chunk[self._filled : self._filled + count] = audio[:count]
+            self._filled += count
+            audio = audio[count:]
+            if self._filled == CHUNK_FRAMES:
+                self._flush()
+
+    def _flush(self) -> None:
+        if self._file.format == "WAV" and self._file.frames + self._filled > WAV_MAX_FRAMES:
+            raise IolaError("This walk is too long for a WAV file. Write it as .flac instead.")
+        with _as_os_error():
+            self._file.write(self._chunk[: self._filled])
+        self._filled = 0
+
+
+@contextmanager
+def _as_os_error() -> Iterator[None]:
+    """soundfile reports a short write by a failed assertion, and other faults in its own way."""
+    try:
+        yield
+    except (soundfile.LibsndfileError, AssertionError) as error:
+        raise OSError("the sound could not be saved; the disk may be full") from error
+
+
+def _fix_ogg_serial(path: Path) -> None:
+    """The encoder stamps each page with a random number. Put a fixed one in its place."""
+    with path.open("r+b") as file:
+        while header := file.read(27):
+            sizes = file.read(header[26])
+            page = bytearray(header + sizes + file.read(sum(sizes)))
+            page[14:18], page[22:26] = OGG_SERIAL, bytes(4)
+            # Ogg's checksum is zlib's, with the bits in the other order and no inversions.
+            mirrored = zlib.crc32(page.translate(_BITS_REVERSED), 0xFFFFFFFF) ^ 0xFFFFFFFF
+            page[22:26] = struct.pack(">I", mirrored).translate(_BITS_REVERSED)
+            file.seek(-len(page), 1)
+            file.write(page)
