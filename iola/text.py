@@ -24,7 +24,11 @@ _QUOTED_CHARACTERS = 40
 def _as_western(error: UnicodeError) -> tuple[str, int]:
     """Bytes that are not UTF-8 are read as Windows-1252, so one pass serves both."""
     assert isinstance(error, UnicodeDecodeError)
-    return error.object[error.start : error.end].decode("cp1252", "replace"), error.end
+    # The few bytes that the code page lacks are kept as they are, for other code pages use them.
+    strays = error.object[error.start : error.end]
+    return "".join(
+        bytes([byte]).decode("cp1252", "ignore") or chr(byte) for byte in strays
+    ), error.end
 
 
 codecs.register_error(_WESTERN, _as_western)

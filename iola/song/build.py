@@ -1,0 +1,200 @@
+"""From a song as it is written to a song as it is played: names resolved, defaults filled in."""
+
+from collections.abc import Collection, Iterable
+from fractions import Fraction
+from pathlib import Path
+
+from iola.errors import did_you_mean
+from iola.song import format
+from iola.song.assets import Assets
+from iola.song.document import Text
+from iola.song.faults import Faults
+from iola.song.model import Condition, Fill, Layer, Lead, Rule, Section, Song, Stinger, Take
+from iola.song.takes import build_take
+from iola.song.values import LEVEL, PACE, share
+from iola.text import quoted
+
+MIN_FADE_S = 0.005
+"""A fade of 0 would click."""
+_MAX_TITLE_CHARACTERS = 200
+
+
+class Builder:
+    """Builds all that it can of a song, faults or not, so that the rest can still be checked."""
+
+    def __init__(self, spec: format.SongSpec, path: Path, faults: Faults) -> None:
+        self._spec, self._path, self._faults = spec, path, faults
+        self.assets = Assets(path.parent, faults)
+        self.lines: dict[Section | Take | Rule | Fill | Stinger, int] = {}
+        self.fills: dict[str, Fill] = {}
+        self.anywhere: list[Rule] = []
+
+    def song(self) -> Song:
+        spec = self._spec
+        self.fills = {str(name): self._fill(name, fill) for name, fill in spec.fills.items()}
+        anywhere = [(self._rule(rule), self._sections(rule.skipped_in)) for rule in spec.anywhere]
+        self.anywhere = [rule for rule, _ in anywhere]
+        layers = self._layers(spec.layers)
+        sections = {}
+        for name, section in spec.sections.items():
+            shared = [rule for rule, skipped in anywhere if name not in (*skipped, *rule.to)]
+            sections[str(name)] = self._section(
+                name, section, [] if section.end else shared, layers
+            )
+        stingers = tuple(self._stinger(name, stinger) for name, stinger in spec.stingers.items())
+        if not sections and spec.is_sound:
+            self._faults.error(spec.line("sections"), f"A song needs a section: {spec.example}")
+        start = [*self._sections([spec.start] if spec.start else []), *sections, ""][0]
+        ending = next(iter(self._sections([spec.ending] if spec.ending else [])), None)
+        files = (self._path, *self.assets.lines)
+        return Song(self._title(), self._path, start, sections, stingers, ending, files)
+
+    def _title(self) -> str:
+        unnamed = (
+            self._path.resolve().parent.name
+            if self._path.stem.lower() == "song"
+            else self._path.stem
+        )
+        shown = "".join(char if char.isprintable() else " " for char in self._spec.title or unnamed)
+        return " ".join(shown.split())[:_MAX_TITLE_CHARACTERS]
+
+    def _known(self, name: Text, names: Collection[str], noun: str) -> str | None:
+        """The name. If there is none such, the one that was surely meant, so that checks go on."""
+        if name in names:
+            return str(name)
+        advice = did_you_mean(name, names)
+        listed = (
+            f" There are: {', '.join(list(names)[:12])}." if names else f" Add it under {noun}s."
+        )
+        self._faults.error(name.line, f"There is no {noun} {quoted(name)}.{advice or listed}")
+        return advice.removeprefix(" Did you mean ").removesuffix("?") or None
+
+    def _sections(self, names: Iterable[Text]) -> list[str]:
+        if not self._spec.sections:
+            return []
+        return list(
+            filter(None, (self._known(name, self._spec.sections, "section") for name in names))
+        )
+
+    def _takes(
+        self, specs: list[format.TakeSpec], beats: float, beat_unit: int = 4
+    ) -> tuple[Take, ...]:
+        takes = []
+        for spec in specs:
+            if take := build_take(spec, beats, beat_unit, self.assets, self._faults):
+                self.lines[take] = spec.line()
+                takes.append(take)
+        return tuple(takes)
+
+    def _fill(self, name: Text, spec: format.FillSpec) -> Fill:
+        crash = self.assets.stem("crash", spec.crash) if spec.crash else None
+        takes = self._takes(spec.takes, spec.beats or 1)
+        fill = Fill(str(name), spec.beats or 1, takes if spec.beats else (), crash)
+        self.lines[fill] = name.line
+        return fill
+
+    def _section(
+        self, name: Text, spec: format.SectionSpec, shared: list[Rule], layers: dict[str, Layer]
+    ) -> Section:
+        meters = self._meters(name, spec)
+        beat_unit = meters[0][1] if meters else 4
+        bar_beats = tuple(Fraction(upper * beat_unit, lower) for upper, lower in meters)
+        takes = self._takes(spec.takes, float(sum(bar_beats)) or 1, beat_unit)
+        rules = (*shared, *map(self._rule, spec.next))
+        lead = _lead(spec.lead or self._spec.lead)
+        follow = spec.follow or self._spec.follow
+        layers = layers | self._layers(spec.layers)
+        section = Section(
+            str(name), bar_beats, takes, rules, beat_unit, follow, lead, layers, spec.end
+        )
+        self.lines[section] = name.line
+        return section
+
+    def _meters(self, name: Text, spec: format.SectionSpec) -> list[tuple[int, int]]:
+        """One for each bar. Empty if the section's length is at fault."""
+        meters = spec.meter or [(4, 4)]
+        if spec.gives("meter") and not spec.meter:
+            return []
+        if len(meters) > format.MAX_BARS:
+            self._faults.error(spec.line("meter"), f"A section has at most {format.MAX_BARS} bars.")
+        elif len(meters) == 1:
+            if not spec.gives("bars") and spec.gives("takes"):
+                self._faults.error(name.line, f"Section {name} needs its length, as in bars: 4.")
+            return meters * (spec.bars or 0)
+        elif spec.bars in (None, len(meters)):
+            return meters
+        else:
+            self._faults.error(
+                spec.line("meter"),
+                f"meter lists {len(meters)} bars, but bars is {spec.bars}. Give one meter, or one for each bar.",
+            )
+        return []
+
+    def _rule(self, spec: format.RuleSpec) -> Rule:
+        if spec.back and spec.gives("to"):
+            self._faults.error(spec.line("back"), "A rule takes to or back, not both. Remove one.")
+        elif not spec.back and not spec.gives("to") and spec.is_sound:
+            self._faults.error(
+                spec.line(), "This rule leads nowhere. Add to: SECTION, or back: true."
+            )
+        to = {
+            known: weight
+            for name, weight in (spec.to or {}).items()
+            for known in self._sections([name])
+            if weight
+        }
+        names = filter(None, (self._known(name, self.fills, "fill") for name in spec.fill))
+        fills = tuple(self.fills[name] for name in names)
+        fade_s = None if spec.fade is None else max(spec.fade, MIN_FADE_S)
+        rule = Rule(to, self._condition(spec.when), spec.at, fills, fade_s)
+        if spec.is_sound and (to or spec.back):
+            self.lines[rule] = spec.line()
+        return rule
+
+    def _condition(self, spec: format.WhenSpec | None) -> Condition:
+        if spec is None:
+            return Condition()
+        if spec.walking is not None and spec.walking == spec.stopped:
+            self._faults.error(spec.line(), "A walker is either walking or stopped. Keep one.")
+        walking = spec.walking if spec.stopped is None else not spec.stopped
+        above, below = (spec.pace.above, spec.pace.below) if spec.pace else (None, None)
+        return Condition(spec.faster, spec.slower, above, below, spec.plays, walking)
+
+    def _layers(self, specs: dict[Text, format.LayerSpec]) -> dict[str, Layer]:
+        layers = {}
+        for name, spec in specs.items():
+            if not spec.is_sound:
+                continue
+            ends = []
+            for key, text in (("from", spec.silent_at), ("to", spec.full_at)):
+                try:
+                    ends.append({"pace": PACE, "trend": _trend}.get(spec.by, LEVEL)(text))
+                except ValueError as error:
+                    self._faults.error(spec.line(key), f"By {spec.by}, {key} {error}")
+            if len(ends) == 2 and abs(ends[0] - ends[1]) < 1e-9:
+                self._faults.error(spec.line("to"), "from and to are the same. Set them apart.")
+            elif len(ends) == 2:
+                layers[str(name)] = Layer(spec.by, ends[0], ends[1], max(spec.fade, MIN_FADE_S))
+        return layers
+
+    def _stinger(self, name: Text, spec: format.StingerSpec) -> Stinger:
+        sounds = tuple(
+            filter(None, (self.assets.stem(name, file, spec.gain) for file in spec.audio))
+        )
+        sections = frozenset(self._sections(spec.sections)) or None
+        at = spec.at or ("now" if spec.on == "stop" else "step")
+        stinger = Stinger(str(name), spec.on, sounds, spec.every, at, spec.cooldown, sections)
+        self.lines[stinger] = name.line
+        return stinger
+
+
+def _lead(spec: format.LeadSpec | None) -> Lead:
+    if spec is None or not (spec.toward or spec.gives("by")):
+        return Lead()
+    return Lead(abs(spec.by) if spec.toward else spec.by, spec.toward)
+
+
+def _trend(text: object) -> float:
+    if not abs(value := share(str(text))) <= 1:
+        raise ValueError(f"must be a percentage from -100% to 100%, not {quoted(text)}.")
+    return value

@@ -1,0 +1,52 @@
+"""A take's Standard MIDI File: its messages and its tempo map, counted in quarter notes."""
+
+from dataclasses import dataclass
+from pathlib import Path
+
+import numpy as np
+
+from iola.errors import IolaError
+
+MAX_BYTES = 1_000_000
+_DEFAULT_QUARTER_S = 0.5
+"""The standard's tempo for a file that sets none."""
+
+
+@dataclass(frozen=True, slots=True)
+class MidiScore:
+    messages: tuple[tuple[float, tuple[int, ...]], ...]
+    """The quarter note and bytes of each channel message."""
+    tempos: tuple[tuple[float, float], ...]
+    """From each quarter note on, the length of a quarter note in seconds."""
+
+    def seconds_at(self, quarters: list[float]) -> list[float]:
+        starts, lengths_s = np.array([(0.0, _DEFAULT_QUARTER_S), *self.tempos]).T
+        starts_s = np.concatenate(([0.0], np.cumsum(np.diff(starts) * lengths_s[:-1])))
+        at = np.searchsorted(starts, quarters, side="right") - 1
+        return list(map(float, starts_s[at] + (quarters - starts[at]) * lengths_s[at]))
+
+
+def read_midi(path: Path) -> MidiScore:
+    """The message of its IolaError follows the file's name."""
+    import mido
+
+    if path.stat().st_size > MAX_BYTES:
+        raise IolaError(f"is over the limit of {MAX_BYTES // 1000:,} kB. Export just this passage.")
+    try:
+        file = mido.MidiFile(path, clip=True)
+    except Exception as error:  # mido lets out whatever a bad byte happens to cause.
+        raise IolaError("is damaged, or is not a Standard MIDI File. Export it again.") from error
+    if file.ticks_per_beat <= 0:
+        raise IolaError("counts time in film frames. Export it in bars and beats.")
+    messages, tempos = [], []
+    for track in file.tracks:
+        tick = 0
+        for message in track:
+            tick += message.time
+            if message.type == "set_tempo":
+                tempos.append((tick / file.ticks_per_beat, message.tempo / 1e6))
+            elif not message.is_meta and hasattr(message, "channel"):
+                messages.append((tick / file.ticks_per_beat, tuple(message.bytes())))
+    messages.sort(key=lambda each: each[0])
+    tempos.sort(key=lambda each: each[0])
+    return MidiScore(tuple(messages), tuple(tempos))
