@@ -37,6 +37,8 @@ class PhoneClock:
 
 
 class Phyphox(Sensor):
+    aged = True
+
     def __init__(self, url: str) -> None:
         self.name = "phyphox"
         try:

@@ -18,13 +18,14 @@ EARLY_S = 0.2
 
 
 class Replay(Sensor):
-    connected = True
+    connected = ends = True
 
     def __init__(self, walk: Walk) -> None:
         self.name = walk.path.name if walk.path else "a simulated walk"
         self._walk = walk
         if isinstance(walk, MotionWalk):
             self.channels = len(walk.sensors)
+            self.aged = any(samples.taken_s is not None for samples in walk.sensors)
         else:
             self.kind = "sound" if isinstance(walk, SoundWalk) else "footfall"
 

@@ -49,6 +49,10 @@ class Sensor(ABC):
     """How long after their place on the clock its timed readings are delivered."""
     channels = 1
     """How many accelerometers it stands for."""
+    aged = False
+    """Its samples say when they were taken."""
+    ends = False
+    """It runs out, as a recording does."""
     connected = False
     battery_percent: int | None = None
 

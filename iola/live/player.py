@@ -1,0 +1,179 @@
+"""Drives the engine in real time: one tick at a time, just before it is needed."""
+
+import threading
+import time
+from collections import deque
+from collections.abc import Callable, Sequence
+from dataclasses import replace
+from math import ceil
+from typing import Protocol
+
+import numpy as np
+
+from iola.detection.detector import Setting
+from iola.engine import Engine
+from iola.events import Audio, Block, Event, Sound, Status
+from iola.host.clock import host_s
+from iola.host.scheduling import raise_priority
+from iola.live.inbox import Inbox
+from iola.live.tap_along import TapAlong
+from iola.live.view import Feed
+from iola.outputs.midi_score import starts_note
+from iola.outputs.playhead import Playhead
+from iola.timeline import TICK_S, TICKS_PER_S
+from iola.walks.recorder import Mark, Recorder
+from iola.walks.setup import Change
+
+IDLE_S = 0.002
+GAIN_STEP = 0.2
+"""The most that the level moves in a tick: quick, and with no click."""
+PUBLISH_TICKS = 5
+
+
+class Output(Protocol):
+    def write(self, block: Block) -> None:
+        """Must not wait."""
+
+
+def total_latency_ms(*parts_s: float) -> float:
+    """Midway between whole milliseconds, so that no arrival ties with what a tick may know."""
+    return ceil(round(1000 * sum(parts_s), 6)) + 0.5
+
+
+class Player:
+    """Only its own thread touches the engine. Others set its plain attributes, or `post` work."""
+
+    def __init__(
+        self,
+        engine: Engine,
+        rate_hz: int,
+        inbox: Inbox,
+        feed: Feed,
+        playhead: Playhead | None,
+        outputs: Sequence[Output],
+        *,
+        buffer_s: float,
+        earliest_s: float,
+        headphones_ms: float,
+    ) -> None:
+        """`earliest_s` is how far ahead of the ear the most advanced output sends."""
+        self.engine, self.inbox, self.feed, self.playhead = engine, inbox, feed, playhead
+        self.rate_hz, self.headphones_ms = rate_hz, headphones_ms
+        self.volume, self.paused = 1.0, False
+        self.recorder: Recorder | None = None
+        self.tap_along: TapAlong | None = None
+        self.trace_until_s = 0.0
+        self.status = Status()
+        self.settings: dict[str, Setting] = {}
+        self.finished = False
+        self.on_tick: Callable[[float], None] | None = None
+        """Given the seconds that each tick took to make."""
+        self._outputs, self._buffer_s, self._earliest_s = outputs, buffer_s, earliest_s
+        sensors = [inlet.sensor for inlet in inbox.inlets]
+        # Beside a shoe, a microphone is only recorded.
+        self._hears = all(sensor.kind != "motion" for sensor in sensors)
+        self._delay_s = max(sensor.delay_s for sensor in sensors) if self._hears else 0.0
+        self._posted: deque[Callable[[], None]] = deque()
+        self._ticks, self._gain, self._ending = 0, 1.0, False
+        self.latency_ms = engine.latency_ms = self._wanted_latency_ms()
+        self._publish()
+
+    def post(self, work: Callable[[], None]) -> None:
+        self._posted.append(work)
+
+    def changed(self, name: str, value: float) -> None:
+        """For posted work, to tell the recording what it did."""
+        if self.recorder:
+            self.recorder.add(Change(self._ticks * TICK_S, name, value))
+
+    def finish(self, time_s: float) -> None:
+        if not self._ending:
+            self._ending = True
+            self.engine.finish(time_s)
+
+    def run(self, stop: threading.Event) -> None:
+        raise_priority()
+        clock = self.inbox.clock
+        while not (stop.is_set() or self.finished):
+            while self._posted:
+                self._posted.popleft()()
+            self._follow_latency()
+            due_s = self._ticks * TICK_S - self.latency_ms / 1000 + self._delay_s
+            wait_s = due_s - clock.now_s() if clock.started else IDLE_S
+            if wait_s > 0:
+                time.sleep(min(wait_s, TICK_S))
+            else:
+                self._tick()
+        self.take_readings()
+        self._publish()
+
+    def take_readings(self) -> None:
+        recorder = self.recorder
+        for item in self.inbox.take():
+            if recorder:
+                recorder.add(item)
+            if isinstance(item, Mark):
+                self.feed.add([Event(item.time_s, "mark")])
+            elif self._hears or not isinstance(item, Sound):
+                self.engine.feed(item)
+
+    def _tick(self) -> None:
+        began_s, end_s = host_s(), self.inbox.end_s
+        self.take_readings()
+        if end_s is not None:
+            self.finish(end_s)
+        block = self.engine.render(self.rate_hz // TICKS_PER_S)
+        if self.playhead:
+            self.playhead.write(self._heard(block))
+        sent = _hushed(block) if self.paused or self.tap_along else block
+        for output in self._outputs:
+            output.write(sent)
+        if block.events:
+            self.feed.add(event for event in block.events if event.type != "midi")
+        self._ticks += 1
+        if self._ticks % PUBLISH_TICKS == 0:
+            self._publish()
+        self.finished = self.engine.finished
+        if self.on_tick:
+            self.on_tick(host_s() - began_s)
+
+    def _heard(self, block: Block) -> Audio:
+        tap_along, audio, start = self.tap_along, block.audio, self._gain
+        # Loudness goes roughly with the square of a slider's travel.
+        target = 0.0 if self.paused or tap_along else self.volume**2
+        self._gain = min(max(target, start - GAIN_STEP), start + GAIN_STEP)
+        if start != 1 or self._gain != 1:
+            audio = audio * np.linspace(start, self._gain, len(audio), dtype=np.float32)[:, None]
+        if tap_along:
+            audio = audio + tap_along.clicks(block.time_s, len(audio), self.rate_hz)
+        return audio
+
+    def _wanted_latency_ms(self) -> float:
+        device_s = self.playhead.device_s if self.playhead else 0.0
+        ahead_s = max(device_s + self.headphones_ms / 1000, self._earliest_s)
+        return total_latency_ms(self._delay_s, self._buffer_s, ahead_s)
+
+    def _follow_latency(self) -> None:
+        if self.playhead:
+            self.playhead.headphones_s = self.headphones_ms / 1000
+        if (latency_ms := self._wanted_latency_ms()) != self.latency_ms:
+            self.latency_ms = self.engine.latency_ms = latency_ms
+            self.changed("latency_ms", latency_ms)
+
+    def _publish(self) -> None:
+        self.status = self.engine.status
+        tracing = host_s() < self.trace_until_s
+        for detector in list(self.engine.detectors.values())[:1]:
+            self.settings = dict(detector.settings)
+            self.feed.add(detector.trace or ())
+            detector.trace = [] if tracing else None
+
+
+def _hushed(block: Block) -> Block:
+    """The clock stops and no note begins, but notes that have begun still end."""
+    events = tuple(
+        event
+        for event in block.events
+        if event.type == "midi" and not starts_note(bytes(event.details["data"]))
+    )
+    return replace(block, events=events, timelines=())

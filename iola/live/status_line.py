@@ -1,0 +1,76 @@
+"""One quiet line that says how a performance stands."""
+
+import shutil
+import sys
+from contextlib import suppress
+
+from iola.live.view import Link, Snapshot
+
+LOG_EVERY_S = 10.0
+"""Where the line cannot be redrawn, as in a log file."""
+
+
+def describe(snapshot: Snapshot) -> str:
+    status = snapshot.status
+    if (measurement := snapshot.measurement) and measurement.running:
+        return f"tap {measurement.taps} of {measurement.taps_needed}"
+    state = "locked" if status.locked else "finding" if status.walking else "still"
+    parts = [
+        f"pace {status.pace:.0f}" if status.pace and status.walking else "pace -",
+        "paused" if snapshot.paused else state,
+        status.section and status.section + (f" {status.take_bpm:g}" if status.take_bpm else ""),
+        f"{status.steps} steps",
+        *map(_describe_link, snapshot.links),
+        snapshot.device and f"{snapshot.dropouts} dropouts",
+        snapshot.recording and "rec",
+    ]
+    return " | ".join(filter(None, parts))
+
+
+def _describe_link(link: Link) -> str:
+    if not link.connected:
+        return "link lost"
+    parts = (
+        link.quality is not None and f"link {link.quality:.0%}",
+        link.battery_percent is not None and f"battery {link.battery_percent}%",
+    )
+    return " ".join(part for part in parts if part)
+
+
+def printable(text: str) -> str:
+    """Names come from song files and from radios nearby, and must not steer the terminal."""
+    return "".join(character if character.isprintable() else " " for character in text)
+
+
+class StatusLine:
+    """Writes to standard error. A terminal that has gone does not end the walk."""
+
+    def __init__(self) -> None:
+        self._redraws = sys.stderr.isatty()
+        self._shown = ""
+        self._log_at_s = LOG_EVERY_S
+
+    def show(self, snapshot: Snapshot) -> None:
+        if self._redraws:
+            line = printable(describe(snapshot))[: shutil.get_terminal_size().columns - 1]
+            if line != self._shown:
+                self._write(f"\r{line:{len(self._shown)}}")
+                self._shown = line
+        elif snapshot.time_s >= self._log_at_s:
+            self._log_at_s = snapshot.time_s + LOG_EVERY_S
+            self.say(describe(snapshot))
+
+    def say(self, text: str) -> None:
+        """A line that stays."""
+        self.clear()
+        self._write(f"{printable(text)}\n")
+
+    def clear(self) -> None:
+        if self._shown:
+            self._write(f"\r{'':{len(self._shown)}}\r")
+            self._shown = ""
+
+    def _write(self, text: str) -> None:
+        with suppress(OSError):
+            sys.stderr.write(text)
+            sys.stderr.flush()

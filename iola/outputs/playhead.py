@@ -1,0 +1,127 @@
+"""The buffer between the engine and a sound device, and the place in it that is due now.
+
+The walk's clock leads. The device is told apart from it by an error, in seconds: small errors
+steer the clock, so that drift needs no resampling, and large ones move the playhead, so that a
+stall leaves no lag behind.
+"""
+
+from math import inf
+
+import numpy as np
+
+from iola.events import Audio
+from iola.host.clock import WalkClock
+
+RING_S = 4.0
+WINDOW_S = 0.2
+"""A callback is only ever late, so the least error in this long is the true one."""
+JUMP_S = 0.008
+STEER_S = 2.0
+"""An error is worked off in about this long."""
+MAX_STEER = 0.001
+"""Ten times the drift of a poor crystal, and too little to upset a sensor's sample clock."""
+SAME_DROPOUT_S = 0.1
+MAX_LEAD_S = 2.0
+LEAD_SLACK_S = 0.004
+
+
+class Playhead:
+    """One thread writes and the device's callback pulls. Neither takes a lock."""
+
+    def __init__(self, clock: WalkClock, rate_hz: int) -> None:
+        self.headphones_s = 0.0
+        """The delay after the device."""
+        self.device_s = 0.0
+        """The longest from the device asking for a frame to its playing it. Never falls."""
+        self.dropouts = 0
+        self.starved = 0
+        """How many of the dropouts began with a frame that had not been rendered in time."""
+        self.pulls = 0
+        self._clock, self._rate_hz = clock, rate_hz
+        self._ring = np.zeros((round(RING_S * rate_hz), 2), np.float32)
+        self._written = 0
+        self._position = 0
+        self._placed_for_s: float | None = None
+        self._settled = False
+        self._trouble_s = -inf
+        self._window_end_s = 0.0
+        self._errors_s = [inf, inf]
+        """The window's least, among callbacks that gave their time and those that did not."""
+        self._leads_s = [0.0, 0.0]
+        """The longest in the last window and in this one."""
+
+    def write(self, audio: Audio) -> None:
+        start = self._written % len(self._ring)
+        first = min(len(audio), len(self._ring) - start)
+        self._ring[start : start + first] = audio[:first]
+        self._ring[: len(audio) - first] = audio[first:]
+        self._written += len(audio)
+
+    def forget_place(self) -> None:
+        """For a device that has been opened again."""
+        self._placed_for_s = None
+
+    def pull(self, out: Audio, lead_s: float, nominal_s: float, underflow: bool) -> None:
+        """Fill `out`, which sounds in `lead_s`; or in `nominal_s`, if that cannot be believed."""
+        self.pulls += 1
+        told = 0 < lead_s < MAX_LEAD_S
+        lead_s = lead_s if told else nominal_s
+        asked_s = lead_s + len(out) / self._rate_hz
+        if not self._clock.started:
+            self.device_s = max(self.device_s, asked_s)
+            out.fill(0)
+            return
+        now_s, headphones_s = self._clock.now_s(), self.headphones_s
+        error_s = now_s + lead_s + headphones_s - self._position / self._rate_hz
+        if headphones_s != self._placed_for_s:
+            self._placed_for_s, self._settled = headphones_s, False
+            self._window_end_s = now_s + WINDOW_S
+            self._errors_s = [inf, inf]
+            error_s = self._jump(error_s)
+        elif error_s < 0 and not self._settled:
+            error_s = self._jump(error_s)
+        self._errors_s[not told] = min(self._errors_s[not told], error_s)
+        self._leads_s[1] = max(self._leads_s[1], asked_s)
+        whole = self._copy(out)
+        if underflow or not whole:
+            self._count(now_s, SAME_DROPOUT_S, starved=not whole)
+        if now_s >= self._window_end_s:
+            self._correct(now_s)
+
+    def _copy(self, out: Audio) -> bool:
+        position, written, size = self._position, self._written, len(self._ring)
+        self._position += len(out)
+        start, end = max(position, written - size // 2, 0), min(self._position, written)
+        if end - start < len(out):
+            out.fill(0)
+        while start < end:
+            count = min(end - start, size - start % size)
+            piece = self._ring[start % size : start % size + count, : out.shape[1]]
+            out[start - position : start - position + count] = piece
+            start += count
+        return self._position <= written or self._position <= 0
+
+    def _correct(self, now_s: float) -> None:
+        told_s, guessed_s = self._errors_s
+        error_s = told_s if told_s < inf else guessed_s
+        if abs(error_s) > JUMP_S:
+            self._count(now_s, 3 * WINDOW_S, starved=False, lasts=False)
+            error_s = self._jump(error_s)
+        self._clock.steer(1 - min(max(error_s / STEER_S, -MAX_STEER), MAX_STEER))
+        if min(self._leads_s) > self.device_s + LEAD_SLACK_S:
+            self.device_s = min(self._leads_s)
+        self._errors_s, self._leads_s = [inf, inf], [self._leads_s[1], 0.0]
+        self._window_end_s, self._settled = now_s + WINDOW_S, True
+
+    def _jump(self, error_s: float) -> float:
+        self._position += round(error_s * self._rate_hz)
+        return 0.0
+
+    def _count(self, now_s: float, same_s: float, *, starved: bool, lasts: bool = True) -> None:
+        """A stall shows as a flag, a gap and a jump in turn, and is one dropout."""
+        new = self._settled and now_s - self._trouble_s > same_s
+        if new:
+            self.dropouts += 1
+            self.starved += starved
+        if new or lasts:
+            self._trouble_s = now_s
