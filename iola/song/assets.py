@@ -49,6 +49,19 @@ def _readings(written: str) -> Iterator[str]:
             yield raw.decode(page)
 
 
+def admit(info: SoundInfo, name: str) -> SoundInfo:
+    """Refuse a sound that cannot be a stem."""
+    if info.channels > 2:
+        raise IolaError(f"{name} has {info.channels} channels. Export it as mono or stereo.")
+    limit_s = MAX_FILE_S * min(1, _DECODED_RATE_HZ / info.rate_hz)
+    if info.duration_s > limit_s:
+        raise IolaError(
+            f"{name} lasts {info.duration_s / 60:.0f} minutes, and the limit at its sample rate is "
+            f"{limit_s / 60:.3g}. Cut it into sections."
+        )
+    return info
+
+
 class Assets:
     def __init__(self, folder: Path, faults: Faults) -> None:
         self._folder, self._faults = folder, faults
@@ -65,10 +78,11 @@ class Assets:
             return None
         if path not in self.sounds:
             try:
-                self.sounds[path] = self._admit(probe(path), written)
+                self.sounds[path] = info = admit(probe(path), written)
             except IolaError as error:
                 self._faults.error(written.line, str(error).replace(str(path), written))
                 return None
+            self._decoded_s += info.duration_s * info.channels
             if self._decoded_s > MAX_DECODED_S or len(self.sounds) > MAX_FILES:
                 raise self._faults.fatal(
                     written.line,
@@ -87,18 +101,6 @@ class Assets:
                 self._faults.error(written.line, f"{written} {error}")
                 return None
         return self._scores[path]
-
-    def _admit(self, info: SoundInfo, written: str) -> SoundInfo:
-        if info.channels > 2:
-            raise IolaError(f"{written} has {info.channels} channels. Export it as mono or stereo.")
-        limit_s = MAX_FILE_S * min(1, _DECODED_RATE_HZ / info.rate_hz)
-        if info.duration_s > limit_s:
-            raise IolaError(
-                f"{written} lasts {info.duration_s / 60:.0f} minutes, and the limit at its sample "
-                f"rate is {limit_s / 60:.3g}. Cut it into sections."
-            )
-        self._decoded_s += info.duration_s * info.channels
-        return info
 
     def _find(self, written: Text) -> Path | None:
         for reading in _readings(written):

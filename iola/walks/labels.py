@@ -10,7 +10,6 @@ from iola.events import Times
 from iola.walks.cells import numbers
 from iola.walks.columns import named
 from iola.walks.footfall_list import read_steps
-from iola.walks.motion_table import RecordedWalk
 from iola.walks.source import open_file, open_source
 from iola.walks.table import Table
 from iola.walks.walk import MotionWalk, Walk
@@ -43,7 +42,7 @@ def has_labels(walk: Walk) -> bool:
 
 def load_labels(walk: Walk) -> Labels:
     """The steps file beside the walk, or else its presses. With neither, the labels are empty."""
-    origin_s = walk.origin_s if isinstance(walk, RecordedWalk) else 0.0
+    origin_s = walk.origin_s if isinstance(walk, MotionWalk) else 0.0
     spans_s = np.empty((0, 2))
     if walk.path and (path := label_path(walk.path, "spans")).is_file():
         spans_s = _read_spans(path)

@@ -2,7 +2,6 @@
 
 import re
 from collections.abc import Iterable
-from dataclasses import dataclass
 from itertools import chain
 from pathlib import Path
 
@@ -34,12 +33,6 @@ _ROW = np.dtype(
 )
 
 
-@dataclass(frozen=True, slots=True, eq=False)
-class RecordedWalk(MotionWalk):
-    origin_s: float = 0.0
-    """The first sample's time on the file's own clock, which its labels share."""
-
-
 def read_motion(
     table: Table,
     continuations: Iterable[Table],
@@ -48,7 +41,7 @@ def read_motion(
     axes: Axes,
     rate_hz: float | None,
     unit: str | None,
-) -> RecordedWalk:
+) -> MotionWalk:
     reader = _Reader(table, time, axes)
     rows, age_s = reader.read(continuations)
     sampled = np.isfinite(rows["accel"]).all(axis=1)
@@ -79,7 +72,7 @@ def read_motion(
             if age_s is not None and np.isfinite(age_s[own][0]):
                 taken = times_s[own] - np.nan_to_num(age_s[own], posinf=0, neginf=0)
             sensors.append(Samples(times_s[own], accel[sane], sensor, taken))
-    return RecordedWalk(path, tuple(sensors), np.sort(times_s[rows["press"]]), origin_s)
+    return MotionWalk(path, tuple(sensors), np.sort(times_s[rows["press"]]), origin_s)
 
 
 class _Reader:

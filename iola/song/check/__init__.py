@@ -1,0 +1,1 @@
+"""What `iola check` looks for in a song that loads, or nearly does."""

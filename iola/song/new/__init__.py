@@ -1,0 +1,1 @@
+"""What `iola new` makes of a folder of stems."""
