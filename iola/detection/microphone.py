@@ -1,0 +1,149 @@
+"""Footfalls from a microphone, as they happen."""
+
+from collections import deque
+from collections.abc import Mapping
+from typing import NamedTuple
+
+import numpy as np
+
+from iola.detection.detector import Setting, TracePoint
+from iola.detection.hearing import (
+    CONTACT,
+    HINDSIGHT_S,
+    HOP_FRAMES,
+    HOP_S,
+    STEP,
+    WALKING,
+    Hearing,
+)
+from iola.detection.recurrent import sigmoid
+from iola.detection.spectrum import FRAME_HZ, Framer, Spectra, band_power
+from iola.detection.weights import Weights
+from iola.errors import IolaError, did_you_mean
+from iola.events import Activity, Audio, Footfall, Observation, Sound, Times
+
+THRESHOLDS = (0.05, 0.95)
+SHORTEST_STEP_S = 0.23
+"""260 steps a minute. Anything sooner is the toe of the same foot."""
+ACTIVITY_HOPS = 5
+SLIP_S = 0.002
+"""A reading that starts further than this from where the last one ended moves the clock."""
+IMPACT_HOPS = round(HINDSIGHT_S / HOP_S) + 2
+FORCE_STEPS = 20
+"""Force is loudness against about this many steps, since a microphone's gain is unknown."""
+FORCE_RANGE_DB = 24.0
+
+
+class Peak(NamedTuple):
+    time_s: float
+    confidence: float
+
+
+class PeakPicker:
+    """Turns the confidence of each hop into steps, one hop after each peak."""
+
+    def __init__(self, threshold: float) -> None:
+        self.threshold = threshold
+        self._hops = 0
+        self._before = self._top = 0.0
+        self._last_s = -np.inf
+
+    def __call__(self, confidence: float) -> Peak | None:
+        before, top = self._before, self._top
+        self._before, self._top = top, confidence
+        self._hops += 1
+        if top < self.threshold or top <= before or top < confidence:
+            return None
+        between_hops = (before - confidence) / (2 * (before - 2 * top + confidence))
+        time_s = (self._hops - 1 + between_hops) * HOP_S - HINDSIGHT_S
+        if time_s < 0 or time_s - self._last_s < SHORTEST_STEP_S:
+            return None
+        self._last_s = time_s
+        return Peak(time_s, top)
+
+
+def pick_steps(confidences: Audio, threshold: float) -> Times:
+    """The steps in a whole recording's confidences, as the detector would find them."""
+    peaks = map(PeakPicker(threshold), confidences.tolist())
+    return np.array([peak.time_s for peak in peaks if peak])
+
+
+class MicrophoneDetector:
+    """Takes sound at any rate and level. A microphone cannot tell which foot landed."""
+
+    def __init__(self, weights: Weights) -> None:
+        self.trace: list[TracePoint] | None = None
+        self.contact_s: float | None = None
+        """Ground contact time as of the last step, from a model that has learnt it."""
+        self._knows_contact = weights.meta.get("contact") is True
+        self._hearing = Hearing(weights)
+        self._picker = PeakPicker(weights.number("threshold", 0, 1))
+        self._framer: Framer | None = None
+        self._framer_start_s = 0.0
+        self._waiting: list[Spectra] = []
+        self._frames = self._hops = 0
+        self._levels_db: deque[float] = deque(maxlen=IMPACT_HOPS)
+        self._usual_db, self._steps = 0.0, 0
+
+    @property
+    def settings(self) -> Mapping[str, Setting]:
+        return {"threshold": Setting("Step threshold", self._picker.threshold, *THRESHOLDS, 0.01)}
+
+    def tune(self, name: str, value: float) -> None:
+        if name not in self.settings:
+            hint = did_you_mean(name, self.settings)
+            raise IolaError(f"The microphone detector has no setting {name}.{hint}")
+        if not THRESHOLDS[0] <= value <= THRESHOLDS[1]:
+            raise IolaError(f"threshold must be from {THRESHOLDS[0]} to {THRESHOLDS[1]}.")
+        self._picker.threshold = value
+
+    def feed(self, reading: Sound) -> list[Observation]:
+        rate_hz, observations = reading.rate_hz, []
+        for window in self._framer_for(reading).feed(reading.frames):
+            # One window at a time, so that rounding cannot depend on how many came together.
+            self._waiting.append(band_power(window, rate_hz))
+            self._frames += 1
+            if len(self._waiting) == HOP_FRAMES:
+                samples = -(-self._frames * rate_hz // FRAME_HZ)
+                now_s = self._framer_start_s + samples / rate_hz
+                observations += self._hop(np.array(self._waiting), now_s)
+                self._waiting.clear()
+        return observations
+
+    def _framer_for(self, reading: Sound) -> Framer:
+        """The same one, unless sound was lost or the device has changed."""
+        framer = self._framer
+        if framer is None or (
+            framer.rate_hz != reading.rate_hz
+            or abs(self._framer_start_s + framer.samples / framer.rate_hz - reading.start_s)
+            > SLIP_S
+        ):
+            framer = self._framer = Framer(reading.rate_hz)
+            self._framer_start_s, self._frames = reading.start_s, 0
+        return framer
+
+    def _hop(self, power: Spectra, now_s: float) -> list[Observation]:
+        outputs = self._hearing.head(self._hearing(power))[0]
+        chances = sigmoid(outputs).tolist()
+        self._hops += 1
+        self._levels_db.append(10 * float(np.log10(power.sum() + 1e-20)))
+        observations: list[Observation] = []
+        if peak := self._picker(chances[STEP]):
+            ago_s = self._hops * HOP_S - peak.time_s
+            observations.append(Footfall(now_s - ago_s, now_s, force=self._force()))
+            if self._knows_contact:
+                self.contact_s = float(outputs[CONTACT])
+        if self._hops % ACTIVITY_HOPS == 0:
+            observations.append(Activity(now_s, chances[WALKING]))
+        if self.trace is not None:
+            then_db = self._levels_db[min(1, len(self._levels_db) - 1)]
+            usual_db = self._usual_db if self._steps else max(self._levels_db)
+            size = min(10 ** ((then_db - usual_db) / 20), 4.0)
+            self.trace.append(TracePoint(now_s - HINDSIGHT_S, size, chances[STEP]))
+        return observations
+
+    def _force(self) -> float:
+        level_db = max(self._levels_db)
+        self._steps += 1
+        self._usual_db += (level_db - self._usual_db) / min(self._steps, FORCE_STEPS)
+        return min(max(0.5 + (level_db - self._usual_db) / FORCE_RANGE_DB, 0.0), 1.0)
