@@ -17,7 +17,9 @@ def main(names: list[str]) -> int:
         path.stem.removeprefix("bench_") for path in Path(__file__).parent.glob("bench_*.py")
     )
     if unknown := set(names) - set(known):
-        print(f"No benchmark {', '.join(unknown)}. Choose from {', '.join(known)}.", file=sys.stderr)
+        print(
+            f"No benchmark {', '.join(unknown)}. Choose from {', '.join(known)}.", file=sys.stderr
+        )
         return 2
     for name in names or known:
         print(f"\n## {name}\n\n| what | measured | target | met |\n|---|---|---|---|")

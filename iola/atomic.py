@@ -3,7 +3,7 @@
 import os
 import secrets
 from collections.abc import Iterable, Iterator
-from contextlib import contextmanager
+from contextlib import contextmanager, suppress
 from pathlib import Path
 
 from iola.errors import IolaError
@@ -29,6 +29,24 @@ def writing(path: Path) -> Iterator[Path]:
     finally:
         if scratch.exists():
             scratch.unlink()
+
+
+@contextmanager
+def making_folder(path: Path) -> Iterator[None]:
+    """A folder that had to be made is taken away again if nothing was left in it."""
+    missing = [folder for folder in (path, *path.parents) if not folder.exists()]
+    if not missing and not path.is_dir():
+        raise IolaError(f"{path} is a file, but a folder is needed. Choose another name.")
+    try:
+        path.mkdir(parents=True, exist_ok=True)
+    except OSError as error:
+        raise IolaError(f"Cannot make the folder {path}: {error.strerror}.") from error
+    try:
+        yield
+    finally:
+        for folder in missing:
+            with suppress(OSError):
+                folder.rmdir()
 
 
 def refuse_clashes(outputs: Iterable[Path | None], inputs: Iterable[Path | None]) -> None:

@@ -31,6 +31,10 @@ class Samples:
     taken_s: Times | None = None
     """When each was taken, if the sensor says. Otherwise the sample clock works it out."""
 
+    def part(self, rows: slice) -> "Samples":
+        taken_s = None if self.taken_s is None else self.taken_s[rows]
+        return Samples(self.arrival_s[rows], self.accel_g[rows], self.sensor, taken_s)
+
 
 @dataclass(frozen=True, slots=True, eq=False)
 class Sound:

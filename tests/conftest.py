@@ -23,7 +23,9 @@ def data():
     """The folder of real recordings, which are not ours to ship."""
     folder = os.environ.get("IOLA_DATA")
     if not folder:
-        pytest.skip("set IOLA_DATA to the folder of real recordings (walks, sounds, loops, exports)")
+        pytest.skip(
+            "set IOLA_DATA to the folder of real recordings (walks, sounds, loops, exports)"
+        )
     return Path(folder).resolve()
 
 
@@ -50,3 +52,11 @@ def iola(capsys):
         return Outcome(code, *capsys.readouterr())
 
     return run
+
+
+@pytest.fixture
+def studio(tmp_path):
+    """Makes songs of clicks."""
+    from benchmarks.clicks import Studio
+
+    return Studio(tmp_path)

@@ -6,13 +6,13 @@ import signal
 
 import click
 
+from iola.cli.options import BAD_INPUT
 from iola.errors import IolaError
 
 COMMANDS = (
     "demo", "play", "render", "detect", "count", "record", "devices", "latency",
     "new", "check", "schema", "simulate", "train", "evaluate", "calibrate", "triage",
 )  # fmt: skip
-BAD_INPUT = 2
 INTERRUPTED = 130
 
 
@@ -56,5 +56,3 @@ def main(arguments: list[str] | None = None) -> int:
         return INTERRUPTED
     finally:
         signal.signal(signal.SIGTERM, previous)
-
-

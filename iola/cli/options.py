@@ -14,6 +14,7 @@ if TYPE_CHECKING:
 
 _Command = TypeVar("_Command", bound=Callable[..., Any])
 
+BAD_INPUT = 2
 FILE = click.Path(path_type=Path)
 
 

@@ -21,6 +21,8 @@ class MotionWalk:
     sensors: tuple[Samples, ...]
     presses_s: Times = field(default_factory=lambda: np.empty(0))
     """Labels, for scoring and calibration. They never steer detection."""
+    origin_s: float = 0.0
+    """The first sample's time on the file's own clock, which its labels share."""
 
     @property
     def duration_s(self) -> float:
@@ -32,8 +34,7 @@ class MotionWalk:
             for whole in self.sensors:
                 part = slice(*np.searchsorted(whole.arrival_s, edges_s))
                 if part.stop > part.start:
-                    taken_s = None if whole.taken_s is None else whole.taken_s[part]
-                    yield Samples(whole.arrival_s[part], whole.accel_g[part], whole.sensor, taken_s)
+                    yield whole.part(part)
 
 
 @dataclass(frozen=True, slots=True, eq=False)

@@ -1,0 +1,187 @@
+"""`iola render`."""
+
+import sys
+from collections.abc import Callable, Iterator
+from contextlib import ExitStack, contextmanager
+from dataclasses import dataclass
+from pathlib import Path
+from typing import TYPE_CHECKING, Any
+
+import click
+
+from iola.cli import options
+from iola.cli.options import FILE
+
+if TYPE_CHECKING:
+    from iola.events import Placement
+    from iola.offline.render import Summary
+    from iola.song.model import Song
+    from iola.walks.walk import Walk
+
+EXTRAS = {"midi": ".mid", "events": ".jsonl", "report": ".html", "stems": "-stems"}
+
+
+@click.command("render")
+@click.argument("song_name", metavar="SONG")
+@click.argument("walk", type=FILE)
+@click.option(
+    "-o",
+    "--output",
+    type=FILE,
+    required=True,
+    metavar="OUT",
+    help="A .wav, .flac, .ogg or .mp3 file.",
+)
+@click.option(
+    "--midi", type=FILE, metavar="F", help="Also write a MIDI file that lines up with it."
+)
+@click.option("--events", type=FILE, metavar="F", help="Also write every event, as JSON Lines.")
+@click.option("--report", type=FILE, metavar="F.html", help="Also write a page that explains it.")
+@click.option(
+    "--stems",
+    is_flag=False,
+    flag_value="",
+    metavar="[FOLDER]",
+    help="Also write each stem apart.  [default: OUT-stems]",
+)
+@click.option(
+    "--format",
+    "suffix",
+    type=click.Choice(["flac", "wav", "ogg", "mp3"]),
+    help="The sound format, for a folder of walks.  [default: flac]",
+)
+@click.option("--ding/--no-ding", default=None, help="Sound each footfall.")
+@options.latency_option
+@options.seed_option
+@options.detector_options
+@options.walk_options
+def command(
+    song_name: str, walk: Path, output: Path, stems: str | None, suffix: str | None, **given: Any
+) -> int:
+    """Render a song to a recorded walk, or to a folder of them.
+
+    SONG is a YAML file, its folder, or the name of a shipped song. WALK is an accelerometer table,
+    a sound file of footsteps or a list of footfalls. If WALK is a folder, so are OUT and the other
+    outputs.
+    """
+    from iola.song.load import load_song
+
+    extras = {kind: given.pop(kind) for kind in ("midi", "events", "report")}
+    job = _Job(load_song(song_name), **given)
+    if walk.is_dir():
+        extras["stems"] = None if stems is None else Path(stems or output)
+        return _render_folder(_FolderJob(job, output, f".{suffix or 'flac'}", extras), walk)
+    if suffix and output.suffix.lower() != f".{suffix}":
+        raise click.UsageError(
+            "--format is for a folder of walks. One walk's format is OUT's ending."
+        )
+    beside = output.parent / f"{output.stem}{EXTRAS['stems']}"
+    extras["stems"] = None if stems is None else Path(stems or beside)
+    loaded = job.load(walk)
+    with seconds_bar(loaded.duration_s) as show:
+        summary = job.render(loaded, output, extras, show)
+    click.echo(describe(summary, output), err=True)
+    return 0
+
+
+@contextmanager
+def seconds_bar(total_s: float) -> Iterator[Callable[[float], object]]:
+    from tqdm import tqdm
+
+    layout = "{percentage:3.0f}% {bar} {n:.0f} of {total:.0f} s"
+    with tqdm(total=max(total_s, 1.0), bar_format=layout, disable=None, leave=False) as bar:
+        yield lambda done_s: bar.update(min(done_s, total_s) - bar.n)
+
+
+def describe(summary: "Summary", output: Path) -> str:
+    minutes, seconds = divmod(round(summary.duration_s), 60)
+    wrote = f"Wrote {output}: {minutes}:{seconds:02d}, {summary.footfalls} footfalls"
+    if not summary.sections:
+        return (
+            f"{wrote}. It has no music, because the walk never had four steady steps."
+            " `iola detect` lists what was found."
+        )
+    crashes = f"{summary.crashes} crash{'' if summary.crashes == 1 else 'es'}"
+    return f"{wrote}, {crashes}, through {', '.join(summary.sections)}."
+
+
+@dataclass(frozen=True)
+class _Job:
+    song: "Song"
+    ding: bool | None
+    latency_ms: float | None
+    seed: int | None
+    placement: "Placement | None"
+    profile_name: str | None
+    model: Path | None
+    rate_hz: float | None
+    unit: str | None
+
+    def load(self, path: Path) -> "Walk":
+        from iola.walks.read import load_walk
+
+        return load_walk(path, rate_hz=self.rate_hz, unit=self.unit)
+
+    def render(
+        self, walk: "Walk", output: Path, extras: dict[str, Any], progress: Any = None
+    ) -> "Summary":
+        from iola.offline.render import recorded_setup, render
+
+        recorded = recorded_setup(walk).profile
+        profile = options.chosen_profile(self.profile_name, self.placement, self.model, recorded)
+        return render(
+            self.song,
+            walk,
+            output,
+            latency_ms=self.latency_ms,
+            profile=profile,
+            seed=self.seed,
+            ding=self.ding,
+            progress=progress,
+            **extras,
+        )
+
+
+@dataclass(frozen=True)
+class _FolderJob:
+    job: _Job
+    folder: Path
+    suffix: str
+    extra_folders: dict[str, Path | None]
+
+    def outputs(self, name: str) -> tuple[Path, dict[str, Path]]:
+        folders = self.extra_folders.items()
+        extras = {kind: folder / f"{name}{EXTRAS[kind]}" for kind, folder in folders if folder}
+        return self.folder / f"{name}{self.suffix}", extras
+
+    def __call__(self, path: Path, name: str) -> "Summary":
+        return self.job.render(self.job.load(path), *self.outputs(name))
+
+
+def _render_folder(job: _FolderJob, source: Path) -> int:
+    from tqdm import tqdm
+
+    from iola.atomic import making_folder, refuse_clashes
+    from iola.errors import IolaError
+    from iola.offline.batch import find_walks, reach_table, render_all
+
+    walks = find_walks(source)
+    if job.folder.resolve() == source.resolve():
+        raise IolaError(f"Renders in {source} would be taken for walks. Give -o another folder.")
+    refuse_clashes((job.outputs(name)[0] for name in walks), walks.values())
+    options.chosen_profile(job.job.profile_name, None, None)  # One message, not one for each walk.
+    summaries = []
+    with ExitStack() as folders:
+        for folder in filter(None, (job.folder, *job.extra_folders.values())):
+            folders.enter_context(making_folder(folder))
+        bar = folders.enter_context(tqdm(total=len(walks), unit="walk", disable=None, leave=False))
+        for outcome in render_all(walks, job):
+            bar.update()
+            if outcome.summary:
+                summaries.append(outcome.summary)
+            else:
+                bar.write(f"iola: skipped {outcome.walk.name}: {outcome.fault}", file=sys.stderr)
+    if summaries:
+        click.echo(reach_table(job.job.song, summaries))
+    click.echo(f"Rendered {len(summaries)} of {len(walks)} walks into {job.folder}.", err=True)
+    return 0 if len(summaries) == len(walks) else options.BAD_INPUT

@@ -1,0 +1,179 @@
+"""Which rule is taken, at which exit."""
+
+from collections.abc import Sequence
+from math import inf
+
+from iola.conductor import takes
+from iola.conductor.arranger import CUE_AHEAD_S, WALK_OVER, Arranger, pickup_s
+from iola.conductor.conditions import explain, holds
+from iola.conductor.form import EPSILON, Grain
+from iola.conductor.passage import Branch, Passage, Visit
+from iola.conductor.plan import Plan
+from iola.conductor.shuffle import Shuffler
+from iola.conductor.takes import Fit
+from iola.events import Event
+from iola.pace.pace import Pace
+from iola.song.model import Fill, Rule, Section
+
+LEAST_NOTICE_S = 0.03
+"""Time for the fade that makes way for what comes in."""
+RUN_IN_STEPS = 1.0
+"""A crash is aimed from this long before its fill, to spread the flex."""
+FITTING_FLEX = 0.14
+"""A fill that would have to be stretched further than this does not fit."""
+EXITS_TRIED = 8
+"""Any pulse up to eighths comes back to a step within this many exits."""
+
+
+class Brancher:
+    def __init__(self, plan: Plan, arranger: Arranger, shuffler: Shuffler) -> None:
+        self._plan = plan
+        self._arranger = arranger
+        self._shuffler = shuffler
+        self._next_fills: dict[Rule, Fill] = {}
+
+    def decide(self, visit: Visit, now_s: float, pace: Pace, rate: float) -> list[Event]:
+        """At each exit, the first rule that holds and may leave there wins."""
+        rules, events = visit.section.rules, []
+        for index, rule in enumerate(rules):
+            if not holds(rule.when, pace, visit.entry_pace, inf):
+                continue
+            fill = self._fill(rule)
+            fit, fill_s = self._fill_fit(visit, fill, pace, rate) if fill else (None, 0.0)
+            targets = self._targets(visit, rule)
+            pickups_s = max(pickup_s(section.takes) for section in targets)
+            # Leaving on a beat or a bar can wait for a whole pickup; at the end it cannot.
+            least_s = max(fill_s, 0.0 if rule.at == "end" else pickups_s) + LEAST_NOTICE_S
+            beat = self._exit(visit, rule.at, least_s, rate, on_step=bool(fill) or rule.at != "end")
+            if fill and not visit.branch:
+                events += self._missed(visit, rule, fill, beat, now_s, pace, rate)
+            if visit.branch and beat > visit.branch.beat - EPSILON:
+                continue
+            if visit.is_last and beat > visit.form.length + EPSILON:
+                continue
+            left_s = self._plan.seconds_to(visit, beat, rate)
+            notice_s = max(pickups_s, pickup_s(visit.section.takes) if rule.at == "end" else 0.0)
+            if fill:
+                notice_s = max(notice_s, fill_s + pickup_s(fill.takes) + RUN_IN_STEPS / rate)
+            if left_s > notice_s + CUE_AHEAD_S + LEAST_NOTICE_S:
+                continue
+            if self.winner(visit, rules[: index + 1], beat, pace) is not rule:
+                continue
+            if fill and not _can_land(visit.section, now_s, left_s, pace):
+                continue
+            branch = self._commit(visit, rule, beat, self.reason(visit, rule, beat, pace))
+            if fill and fit:
+                self._arranger.fill(visit, branch, fill, fit, rate)
+                del self._next_fills[rule]
+        return events
+
+    def end_with(self, ending: Section, rate: float) -> None:
+        """Go to the ending from the next bar line, or from a branch that is already under way."""
+        visit = self._plan.passages[-1].visit
+        if visit.section is ending:
+            visit.is_last = True
+        elif visit.branch:
+            visit.branch.to, visit.branch.reason = ending, WALK_OVER
+        elif not visit.is_last:
+            least_s = pickup_s(ending.takes) + LEAST_NOTICE_S
+            beat = self._exit(visit, "bar", least_s, rate, on_step=False)
+            self._commit(visit, Rule({ending.name: 1.0}, at="bar"), beat, WALK_OVER)
+
+    def winner(self, visit: Visit, rules: Sequence[Rule], beat: float, pace: Pace) -> Rule | None:
+        plays = visit.form.plays(beat)
+        for rule in rules:
+            if visit.form.is_line(beat, rule.at) and holds(
+                rule.when, pace, visit.entry_pace, plays
+            ):
+                return rule
+        return None
+
+    def outlook(self, visit: Visit, end: float, pace: Pace) -> str | None:
+        """The section that will follow this play, if the walker carries on like this."""
+        if visit.branch:
+            return visit.branch.to.name
+        rule = self.winner(visit, visit.section.rules, end, pace)
+        return " or ".join(rule.to or [visit.previous or ""]) if rule else None
+
+    def reason(self, visit: Visit, rule: Rule, beat: float, pace: Pace) -> str:
+        reason = explain(rule.when, pace, visit.entry_pace, visit.form.plays(beat))
+        if not rule.to:
+            return f"{reason}, so back to the section that was left"
+        return f"{reason}; drawn from {', '.join(rule.to)}" if len(rule.to) > 1 else reason
+
+    def target(self, visit: Visit, rule: Rule) -> Section:
+        if not rule.to:
+            return self._targets(visit, rule)[0]
+        return self._arranger.song.sections[self._shuffler.weighted(rule.to)]
+
+    def _targets(self, visit: Visit, rule: Rule) -> list[Section]:
+        song = self._arranger.song
+        left = song.sections.get(visit.previous or song.start, song.sections[song.start])
+        return [song.sections[name] for name in rule.to] or [left]
+
+    def _commit(self, visit: Visit, rule: Rule, beat: float, reason: str) -> Branch:
+        self._plan.call_off(visit, beat)
+        visit.branch = Branch(beat, self.target(visit, rule), rule, reason)
+        return visit.branch
+
+    def _fill(self, rule: Rule) -> Fill | None:
+        """The fill that the rule will play next: dealt early, since its length sets the exit."""
+        if rule.fills and rule not in self._next_fills:
+            names = tuple(fill.name for fill in rule.fills)
+            self._next_fills[rule] = self._shuffler.deal(names, rule.fills)
+        return self._next_fills.get(rule)
+
+    def _fill_fit(self, visit: Visit, fill: Fill, pace: Pace, rate: float) -> tuple[Fit, float]:
+        """The fill's take, and how long it lasts."""
+        playing = self._plan.passage_at(visit, inf).fit
+        if visit.section.follow == "free":
+            fit = takes.for_fill(fill.takes, playing.pace, playing.steps_per_beat)
+            return fit, fit.take.beat_map.seconds_at(fill.beats) - fit.take.beat_map.times_s[0]
+        fit = takes.for_fill(fill.takes, pace.per_minute, playing.steps_per_beat)
+        return fit, fill.beats * fit.steps_per_beat / rate
+
+    def _exit(
+        self, visit: Visit, grain: Grain, least_s: float, rate: float, on_step: bool
+    ) -> float:
+        """The first exit that is at least `least_s` away, and on a step if one will be."""
+        own = [passage for passage in self._plan.passages if passage.visit is visit]
+        passage = next((p for p in own if _lasts(p, least_s, rate)), own[-1])
+        beat = first = visit.form.after(max(passage.beat_in(least_s, rate), own[0].start), grain)
+        if on_step and visit.section.follow == "lock":
+            for _ in range(EXITS_TRIED):
+                if self._plan.passage_at(visit, beat).on_step(beat):
+                    return beat
+                beat = visit.form.after(beat, grain)
+        return first
+
+    def _missed(
+        self,
+        visit: Visit,
+        rule: Rule,
+        fill: Fill,
+        beat: float,
+        now_s: float,
+        pace: Pace,
+        rate: float,
+    ) -> list[Event]:
+        """Say so, once, when a rule holds at an exit that its fill cannot reach."""
+        soonest = self._exit(visit, rule.at, 0.0, rate, on_step=False)
+        if rule.at == "beat" or soonest > beat - EPSILON or visit.waited_at == soonest:
+            return []
+        if self.winner(visit, visit.section.rules, soonest, pace) is not rule:
+            return []
+        visit.waited_at = soonest
+        why = self.reason(visit, rule, soonest, pace)
+        reason = f"{why}, but the fill {fill.name} no longer fits, so it waits for the next exit"
+        return [Event(now_s, "wait", {"fill": fill.name, "reason": reason})]
+
+
+def _lasts(passage: Passage, seconds: float, rate: float) -> bool:
+    return passage.end is None or passage.seconds_to(passage.end, rate) > seconds
+
+
+def _can_land(section: Section, now_s: float, left_s: float, pace: Pace) -> bool:
+    if section.follow != "lock" or not pace.walking:
+        return True
+    miss_s = pace.contact_s(pace.nearest_step(now_s + left_s)) - now_s - left_s
+    return abs(miss_s) <= FITTING_FLEX * left_s and not pace.in_flux

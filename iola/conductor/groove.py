@@ -1,0 +1,90 @@
+"""How fast the music moves: smoothly after the steps, or straight at one of them."""
+
+from iola.pace.pace import Pace
+from iola.song.model import Lead
+from iola.timeline import TICK_S
+
+LOOSE_STEPS, TIGHT_STEPS = 5.0, 1.2
+"""A phase error dies away over this many steps, at tightness 0 and 1."""
+LOOSE_SLEW, TIGHT_SLEW = 0.008, 0.05
+"""The most that the tempo changes in a beat, while the walk is steady."""
+STEADY_ERROR = 0.1
+STEADY_MISMATCH = 0.05
+"""Beyond these errors of phase (in steps) and tempo, catching up matters more than calm."""
+MOST_CATCH_UP = 0.12
+MOST_FLEX = 0.2
+"""How far a fill may depart from the pace to land its crash."""
+LAST_CORRECTION_S = 0.02
+"""The warp has placed the hit by now."""
+FULL_PULL = 0.04
+"""`lead` pulls at full strength until the pace is within this share of its target."""
+LOCKED_ERROR = 0.15
+
+
+class Groove:
+    def __init__(self) -> None:
+        self.tightness = 0.5
+        self.rate = self._smooth = 100 / 60
+        """Steps a second."""
+        self.error = 0.0
+        """How many steps the music is behind the feet, from -0.5 to 0.5."""
+
+    def jump(self, rate: float) -> None:
+        self.rate = self._smooth = rate
+        self.error = 0.0
+
+    def coast(self) -> None:
+        self.rate = self._smooth
+
+    def match(self, pace: Pace) -> None:
+        """Follow the pace, whatever the phase."""
+        self.error = 0.0
+        self._slew(pace.per_minute / 60, 1.0)
+
+    def lock(self, pace: Pace, now_s: float, steps: float, steps_per_beat: float) -> None:
+        """Follow pace and phase, given that the music is `steps` along its own grid of steps."""
+        self.error = phase_error(pace, now_s, steps)
+        settle_steps = _between(LOOSE_STEPS, TIGHT_STEPS, self.tightness)
+        urgency = 1 + 4 * max(abs(self.error) - STEADY_ERROR, 0)
+        catch_up = _within(self.error * urgency / settle_steps, MOST_CATCH_UP)
+        self._slew((1 + catch_up) / pace.period_s, steps_per_beat)
+
+    def aim(self, pace: Pace, now_s: float, steps_left: float, ahead_s: float = 0.0) -> None:
+        """Flex so that the music covers `steps_left` just as a foot lands."""
+        self.error = 0.0
+        self._smooth = 1 / pace.period_s
+        due_s = now_s + steps_left / self.rate + ahead_s
+        left_s = pace.contact_s(pace.nearest_step(due_s)) - ahead_s - now_s
+        if left_s > LAST_CORRECTION_S:
+            flex = _within(steps_left / left_s * pace.period_s - 1, MOST_FLEX)
+            self.rate = (1 + flex) / pace.period_s
+
+    def _slew(self, wanted: float, steps_per_beat: float) -> None:
+        mismatch = wanted / self._smooth - 1
+        per_beat = (
+            _between(LOOSE_SLEW, TIGHT_SLEW, self.tightness)
+            + 0.4 * max(abs(self.error) - STEADY_ERROR, 0)
+            + 2.0 * max(abs(mismatch) - STEADY_MISMATCH, 0)
+        )
+        beats = TICK_S * self._smooth / max(steps_per_beat, 1.0)
+        self._smooth *= 1 + _within(mismatch, per_beat * beats)
+        self.rate = self._smooth
+
+
+def phase_error(pace: Pace, now_s: float, steps: float) -> float:
+    return (pace.steps_at(now_s) - steps + 0.5) % 1 - 0.5
+
+
+def lead_s(lead: Lead, pace: Pace) -> float:
+    """How long before the steps the beats should fall."""
+    if lead.toward is None:
+        return lead.ahead_s
+    return abs(lead.ahead_s) * _within((lead.toward / pace.per_minute - 1) / FULL_PULL, 1.0)
+
+
+def _between(at_zero: float, at_one: float, share: float) -> float:
+    return float(at_zero * (at_one / at_zero) ** share)
+
+
+def _within(value: float, limit: float) -> float:
+    return min(max(value, -limit), limit)

@@ -1,0 +1,54 @@
+"""A take's MIDI, played on the take's own timeline."""
+
+from iola.events import Event
+from iola.song.model import Take
+from iola.timeline import TICK_S
+
+NOTE_OFF, NOTE_ON, CONTROL = 0x80, 0x90, 0xB0
+SUSTAIN_PEDAL, PEDAL_DOWN = 64, 64
+
+
+class Notes:
+    def __init__(self, take: Take) -> None:
+        self.held: dict[tuple[int, int], list[int]] = {}
+        """For each note or pedal that is down, the message that lets it go."""
+        self._take = take
+        self._next = 0
+
+    def play(
+        self, now_s: float, position_s: float, next_s: float, from_s: float, until_s: float
+    ) -> list[Event]:
+        """The messages for a tick that covers `position_s` to `next_s` of the take's file."""
+
+        def event(at_s: float, data: list[int]) -> Event:
+            share = max(at_s - position_s, 0.0) / (next_s - position_s)
+            return Event(now_s + share * TICK_S, "midi", {"data": data})
+
+        events, messages = [], self._take.midi
+        while self._next < len(messages):
+            message = messages[self._next]
+            at_s = self._take.beat_map.seconds_at(message.beat)
+            if at_s >= min(next_s, until_s):
+                break
+            self._next += 1
+            if self._admit(message.data, skipped=at_s < max(from_s, position_s - TICK_S)):
+                events.append(event(at_s, list(message.data)))
+        if next_s >= until_s:
+            events += [event(until_s, release) for release in self.held.values()]
+            self.held.clear()
+        return events
+
+    def _admit(self, data: tuple[int, ...], skipped: bool) -> bool:
+        """Notes from before the entry are dropped, but programs and controllers still apply."""
+        kind, channel = data[0] & 0xF0, data[0] & 0x0F
+        if kind == NOTE_ON and data[2]:
+            if not skipped:
+                self.held[data[0], data[1]] = [NOTE_OFF | channel, data[1], 0]
+            return not skipped
+        if kind in (NOTE_ON, NOTE_OFF):
+            return self.held.pop((NOTE_ON | channel, data[1]), None) is not None
+        if kind == CONTROL and data[1] == SUSTAIN_PEDAL:
+            self.held.pop((data[0], data[1]), None)
+            if data[2] >= PEDAL_DOWN:
+                self.held[data[0], data[1]] = [data[0], SUSTAIN_PEDAL, 0]
+        return True

@@ -1,0 +1,1 @@
+"""The offline driver: recorded walks in, files out."""

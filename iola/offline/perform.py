@@ -1,0 +1,95 @@
+"""Plays a recorded walk through the engine as fast as it will go."""
+
+from collections import deque
+from collections.abc import Iterator
+
+import numpy as np
+
+from iola.audio.clips import load_clips
+from iola.engine import DEFAULT_RATE_HZ, Engine
+from iola.events import Block, Footfall, Reading, Samples, Sound
+from iola.song.model import Song
+from iola.timeline import TICKS_PER_S
+from iola.walks.setup import Change, Setup
+from iola.walks.walk import CHUNK_S, Walk
+
+BLOCK_TICKS = 50
+
+
+def perform(
+    song: Song | None,
+    walk: Walk,
+    setup: Setup | None = None,
+    *,
+    rate_hz: int = DEFAULT_RATE_HZ,
+    stems: bool = False,
+) -> Iterator[Block]:
+    """What the listener would have heard, from the walk's time 0 to the end of the last tail."""
+    setup = setup or Setup()
+    engine = Engine(
+        song,
+        rate_hz=rate_hz,
+        latency_ms=setup.latency_ms,
+        profile=setup.profile,
+        seed=setup.seed,
+        ding=setup.ding,
+        stems=stems,
+        _clips=load_clips(song, rate_hz, decode="on demand"),
+    )
+    engine.finish(walk.duration_s)
+    changes = sorted(setup.changes, key=lambda change: change.time_s)
+    tunings = [change for change in changes if change.name.startswith("detector.")]
+    turns = deque(change for change in changes if change.name in ("latency_ms", "tightness"))
+    readings: Iterator[Reading] = walk.readings()
+    reading, tick = next(readings, None), 0
+    while not engine.finished:
+        while turns and round(turns[0].time_s * TICKS_PER_S) <= tick:
+            turn = turns.popleft()
+            setattr(engine, turn.name, turn.value)
+        until = tick + BLOCK_TICKS
+        until = min(until, round(turns[0].time_s * TICKS_PER_S)) if turns else until
+        # Two sensors take turns, a chunk each, so the next reading may not be the earliest.
+        while reading is not None and _start_s(reading) <= until / TICKS_PER_S + CHUNK_S:
+            _feed(engine, reading, tunings)
+            reading = next(readings, None)
+        yield engine.render(until * rate_hz // TICKS_PER_S - tick * rate_hz // TICKS_PER_S)
+        tick = until
+
+
+def _start_s(reading: Reading) -> float:
+    if isinstance(reading, Footfall):
+        return reading.reported_s
+    return float(reading.arrival_s[0]) if isinstance(reading, Samples) else reading.start_s
+
+
+def _feed(engine: Engine, reading: Reading, tunings: list[Change]) -> None:
+    """A detector that was tuned during the walk is tuned again between the same two readings."""
+    if tunings and not isinstance(reading, Footfall):
+        detector = engine.prepare(
+            "motion" if isinstance(reading, Samples) else "sound", reading.sensor
+        )
+        for tuning in tunings:
+            before, after = _split(reading, tuning.time_s - engine.latency_ms / 1000)
+            if before:
+                engine.feed(before)
+            if after is None:
+                return
+            reading = after
+            if setting := detector.settings.get(name := tuning.name.removeprefix("detector.")):
+                detector.tune(name, min(max(tuning.value, setting.low), setting.high))
+    engine.feed(reading)
+
+
+def _split(reading: Samples | Sound, time_s: float) -> list[Samples | Sound | None]:
+    """The parts up to and after that time, or None for one that is empty."""
+    if isinstance(reading, Sound):
+        cut = max(round((time_s - reading.start_s) * reading.rate_hz), 0)
+        return [
+            Sound(reading.start_s + at / reading.rate_hz, reading.rate_hz, frames, reading.sensor)
+            if len(frames)
+            else None
+            for at, frames in ((0, reading.frames[:cut]), (cut, reading.frames[cut:]))
+        ]
+    cut = int(np.searchsorted(reading.arrival_s, time_s, "right"))
+    parts = reading.part(slice(cut)), reading.part(slice(cut, None))
+    return [part if len(part.arrival_s) else None for part in parts]

@@ -1,0 +1,95 @@
+"""A Kalman filter that keeps an even grid of steps on the footfalls."""
+
+import math
+
+import numpy as np
+
+from iola.events import Foot
+from iola.pace.rhythm import LONGEST_PERIOD_S, SHORTEST_PERIOD_S, Rhythm
+
+# Standard deviations for each step, as shares of the period. A long step is not made up for by
+# the next, so the phase wanders, and faster than the pace does.
+PHASE_WANDER = 0.014
+PERIOD_WANDER = 0.006
+LIMP_WANDER = 0.002
+LEAST_JITTER_S = 0.008
+"""About the best that a detector does. Noisier sources are recognised by their errors."""
+OTHER_FOOT_JITTER = 1.5
+"""A shoe feels the other foot's landing only faintly."""
+SURPRISE = 2.2
+"""Errors beyond this many standard deviations say that the walker did something new."""
+SCATTER_MEMORY = 0.12
+"""The newest error's weight in the running scatter: about eight steps are remembered."""
+
+
+class StepGrid:
+    """State: the grid time of step `step`, the period, and the limp (see `Pace`)."""
+
+    def __init__(self, step: int, time_s: float, rhythm: Rhythm, scatter_s: float) -> None:
+        self.step = step
+        self.scatter_s = scatter_s
+        """The typical size of the error in predicting a footfall."""
+        self._state = np.array(
+            [time_s - rhythm.late_s, rhythm.period_s, rhythm.late_s * _sign(step)]
+        )
+        self._covariance = np.diag(np.square(np.array([0.025, 0.03, 0.02]) * rhythm.period_s))
+        self._last_surprise = 0.0
+
+    @property
+    def step_s(self) -> float:
+        return float(self._state[0])
+
+    @property
+    def period_s(self) -> float:
+        return float(self._state[1])
+
+    @property
+    def limp_s(self) -> float:
+        return float(self._state[2])
+
+    def locate(self, time_s: float, foot: Foot) -> tuple[int, float]:
+        """The step of that foot which is nearest the time, and how much later the time is."""
+        step_s, period_s, limp_s = self._state.tolist()
+        place = self.step + (time_s - step_s) / period_s
+        if foot == "unknown":
+            step = round(place)
+        else:
+            odd = foot == "other"
+            step = 2 * round((place - odd) / 2) + odd
+        return step, (place - step) * period_s - limp_s * _sign(step)
+
+    def correct(self, step: int, error_s: float, foot: Foot) -> None:
+        """Move on to `step`, whose footfall came `error_s` later than predicted."""
+        ahead, period_s = step - self.step, self.period_s
+        advance = np.array([[1.0, ahead, 0.0], [0.0, 1.0, 0.0], [0.0, 0.0, 1.0]])
+        wander = np.square(np.array([PHASE_WANDER, PERIOD_WANDER, LIMP_WANDER]) * period_s)
+        covariance = advance @ self._covariance @ advance.T + ahead * np.diag(wander)
+        seen = np.array([1.0, 0.0, _sign(step)])
+        jitter_s = max(LEAST_JITTER_S, self.scatter_s / 2)
+        noise = (jitter_s * (OTHER_FOOT_JITTER if foot == "other" else 1)) ** 2
+
+        surprise = error_s / math.sqrt(seen @ covariance @ seen + noise)
+        if abs(surprise) > SURPRISE:
+            # One odd step moves the phase. A second to the same side is a change of pace.
+            covariance[0, 0] += error_s**2 / 4
+            if math.copysign(1, surprise) * self._last_surprise > SURPRISE / 2:
+                change = np.array([1.0, 0.7 / ahead, 0.0]) * error_s
+                covariance += np.outer(change, change)
+        self._last_surprise = surprise
+
+        gain = covariance @ seen / (seen @ covariance @ seen + noise)
+        self._state = advance @ self._state + gain * error_s
+        self._state[1] = min(max(self.period_s, SHORTEST_PERIOD_S), LONGEST_PERIOD_S)
+        self._state[2] = min(max(self.limp_s, -period_s / 4), period_s / 4)
+        self._covariance = covariance - np.outer(gain, seen @ covariance)
+        self.step = step
+        self.note_error(error_s)
+
+    def note_error(self, error_s: float) -> None:
+        # Capped, so that one stumble does not pass for a noisy sensor.
+        size_s = min(abs(error_s), 3 * self.scatter_s + LEAST_JITTER_S, self.period_s / 3)
+        self.scatter_s += SCATTER_MEMORY * (size_s - self.scatter_s)
+
+
+def _sign(step: int) -> float:
+    return -1.0 if step % 2 else 1.0

@@ -1,0 +1,176 @@
+"""Tempo, phase, and walking or stopped, from footfalls and forecasts."""
+
+import math
+from collections import deque
+from dataclasses import replace
+
+from iola.events import Activity, Foot, Footfall, Forecast, Observation
+from iola.pace.grid import PHASE_WANDER, StepGrid
+from iola.pace.pace import Pace
+from iola.pace.presence import Presence
+from iola.pace.rhythm import Rhythm, find_rhythm
+
+BOUNCE_S = 0.12
+"""No two steps are this close: the second is an echo, a bounce or a repeated message."""
+GATE = 0.2
+"""A footfall further than this share of a step from the grid does not belong to it."""
+FLUX = 0.07
+"""One that is this far, beyond the usual scatter, puts the grid in doubt."""
+NEW_PACE = 0.08
+"""A fresh rhythm that differs by this much replaces the grid, instead of being filtered in."""
+OCTAVE = 1.55
+OCTAVE_PROOF = 4
+"""Missed or extra steps can mimic half or double the pace, but not for this many footfalls."""
+FIRST_SCATTER = 0.025
+RAGGED_SCATTER = 0.12
+"""Prediction errors, as shares of a step: a typical walker's, and those of no steadiness at all."""
+CALM_STEPS, FLUX_STEPS = 8, 2
+"""The pace is the mean of this many steps: few just after it has changed."""
+TREND_S = 6.0
+"""The trend compares the pace with its own average over about this long."""
+FORECAST_GATE = 0.35
+FORECAST_REACH = 4
+
+
+class PaceTracker:
+    def __init__(self) -> None:
+        self.pace = Pace()
+        self.steps = 0
+        """Every step of every walk so far, inferred ones included."""
+        self._footfalls: deque[Footfall] = deque(maxlen=8)
+        self._grid: StepGrid | None = None
+        self._presence = Presence()
+        self._forecasts: dict[Foot, Forecast] = {}
+        self._recent: deque[tuple[int, float]] = deque(maxlen=CALM_STEPS + 1)
+        self._strays = 0
+        self._dissent = 0
+        self._usual_per_minute = 0.0
+        self._hears_forecasts = False
+
+    def observe(self, observation: Observation) -> None:
+        self._presence.observe(observation)
+        if isinstance(observation, Activity):
+            return
+        if isinstance(observation, Forecast):
+            self._hears_forecasts = True
+            self._forecasts[observation.foot] = observation
+        elif not self._footfalls or observation.time_s - self._footfalls[-1].time_s >= BOUNCE_S:
+            self._footfalls.append(observation)
+            self._step(observation)
+        if self._grid:
+            self._look_ahead(self._grid)
+
+    def advance(self, known_s: float) -> None:
+        """Everything that arrived by `known_s` has been observed."""
+        if self._grid and self._presence.has_stopped(known_s, self.pace.period_s, self._stride):
+            self._grid = None
+            self._footfalls.clear()
+            self.pace = replace(self.pace, walking=False, confidence=0.0, steadiness=0.0, trend=0.0)
+
+    @property
+    def _stride(self) -> int:
+        """Steps from one footfall to the next: two where only one foot is felt."""
+        feet = {footfall.foot for footfall in list(self._footfalls)[-3:]}
+        return 2 if len(feet) == 1 and "unknown" not in feet else 1
+
+    def _step(self, footfall: Footfall) -> None:
+        rhythm, grid = find_rhythm(list(self._footfalls)), self._grid
+        if grid is None:
+            if rhythm:
+                self._set_off(footfall, rhythm)
+            return
+        step, error_s = grid.locate(footfall.time_s, footfall.foot)
+        fits = step > grid.step and abs(error_s) <= GATE * grid.period_s + grid.scatter_s
+        in_flux = False
+        self._strays = 0 if fits else self._strays + 1
+        if rhythm and self._overrules(rhythm, grid):
+            elapsed = round((footfall.time_s - grid.step_s) * 2 / (rhythm.period_s + grid.period_s))
+            self._restart(grid.step + max(elapsed, 1), footfall, rhythm, grid.scatter_s)
+        elif fits:
+            in_flux = abs(error_s) > FLUX * grid.period_s + 2 * grid.scatter_s
+            grid.correct(step, error_s, footfall.foot)
+        else:
+            grid.note_error(error_s)
+            self._presence.stray(footfall)
+            self.pace = replace(self.pace, in_flux=True, confidence=self.pace.confidence * 0.7)
+            return
+        self._landed(footfall, in_flux)
+
+    def _overrules(self, rhythm: Rhythm, grid: StepGrid) -> bool:
+        change = abs(math.log(rhythm.period_s / grid.period_s))
+        differs = change > NEW_PACE + grid.scatter_s / grid.period_s
+        self._dissent = self._dissent + 1 if differs else 0
+        if change > math.log(OCTAVE):
+            return self._dissent >= OCTAVE_PROOF
+        return differs or self._strays >= 2
+
+    def _set_off(self, footfall: Footfall, rhythm: Rhythm) -> None:
+        step = self._restart(
+            self.pace.step + rhythm.steps, footfall, rhythm, FIRST_SCATTER * rhythm.period_s
+        )
+        self._usual_per_minute = 60 / rhythm.period_s
+        self.pace = Pace(step=step - rhythm.steps, force=footfall.force)
+        self._landed(footfall)
+
+    def _restart(self, step: int, footfall: Footfall, rhythm: Rhythm, scatter_s: float) -> int:
+        if footfall.foot != "unknown" and step % 2 != (footfall.foot == "other"):
+            step += 1
+        self._grid = StepGrid(step, footfall.time_s, rhythm, scatter_s)
+        self._recent.clear()
+        self._recent.append((step - 2, self._grid.step_s - 2 * rhythm.period_s))
+        self._strays = self._dissent = 0
+        return step
+
+    def _landed(self, footfall: Footfall, in_flux: bool = False) -> None:
+        grid, before = self._grid, self.pace
+        assert grid
+        self._presence.stepped(footfall)
+        self._recent.append((grid.step, grid.step_s))
+        remembered = FLUX_STEPS if in_flux and before.in_flux else CALM_STEPS
+        while len(self._recent) > 2 and grid.step - self._recent[0][0] > remembered:
+            self._recent.popleft()
+        first_step, first_s = self._recent[0]
+        per_minute = 60 * (grid.step - first_step) / (grid.step_s - first_s)
+        taken = grid.step - before.step
+        self.steps += taken
+        forgotten = 1 - math.exp(-taken * grid.period_s / TREND_S)
+        self._usual_per_minute += forgotten * (per_minute - self._usual_per_minute)
+        steadiness = max(0.0, 1 - grid.scatter_s / grid.period_s / RAGGED_SCATTER)
+        proof = min(1.0, 0.5 + len(self._recent) / CALM_STEPS)
+        self.pace = Pace(
+            walking=True,
+            step=grid.step,
+            step_s=grid.step_s,
+            period_s=grid.period_s,
+            limp_s=grid.limp_s,
+            per_minute=per_minute,
+            steps_walked=before.steps_walked + taken,
+            in_flux=in_flux,
+            confidence=proof * (1 - (1 - steadiness) ** 2),
+            steadiness=steadiness,
+            trend=per_minute / self._usual_per_minute - 1,
+            force=before.force + 0.25 * (footfall.force - before.force),
+            knows_feet=footfall.foot != "unknown",
+        )
+
+    def _look_ahead(self, grid: StepGrid) -> None:
+        """Blend each forecast with the grid, weighing the two by their uncertainties."""
+        errors: dict[int, tuple[float, float]] = {}
+        for forecast in self._forecasts.values():
+            step, error_s = grid.locate(forecast.time_s, forecast.foot)
+            near = abs(error_s) < FORECAST_GATE * grid.period_s
+            if near and 0 < step - grid.step <= FORECAST_REACH:
+                errors[step] = error_s, forecast.sigma_s
+        # The mean size of a normal error is 0.8 of its standard deviation.
+        wander = max(PHASE_WANDER * grid.period_s, grid.scatter_s / 0.8) ** 2
+        shifts_s, shift_s, variance = [], 0.0, 0.0
+        for step in range(grid.step + 1, max(errors, default=grid.step) + 1):
+            variance += wander
+            if step in errors:
+                error_s, sigma_s = errors[step]
+                gain = variance / (variance + sigma_s**2)
+                shift_s += gain * (error_s - shift_s)
+                variance *= 1 - gain
+            shifts_s.append(shift_s)
+        reach = len(shifts_s) if self._hears_forecasts else self._stride + 1
+        self.pace = replace(self.pace, shifts_s=tuple(shifts_s), foreseen=grid.step + reach)

@@ -1,0 +1,60 @@
+"""Standing still, setting off again, and the end of the walk."""
+
+import numpy as np
+import pytest
+
+from benchmarks.clicks import RATE_HZ, listen, misses_ms, steps, walk_of
+
+
+def test_with_no_rule_the_music_settles_and_resumes_in_phase_at_the_next_bar(studio):
+    take = studio.take(100, 64, lambda beat: 1000 + 250 * (beat // 4))
+    times_s = steps((100, 10), (0, 8.23), (106, 12))
+    heard = listen(studio.song({"a": {"bars": 16, "takes": [take]}}), walk_of(times_s))
+    assert not heard.audio[16 * RATE_HZ : 21 * RATE_HZ].any()
+    fading = [
+        np.abs(heard.audio[round(at * RATE_HZ) :][:28_800]).max() for at in (12.3, 13.4, 14.1)
+    ]
+    assert fading[0] > fading[1] > fading[2]
+    resumed = heard.times_s > 20
+    assert list(heard.pitches_hz[resumed][:5]) == [2000] * 4 + [2250]
+    assert np.abs(misses_ms(heard.times_s[resumed], times_s)).max() < 2
+
+
+@pytest.mark.parametrize("at", ["beat", "bar", "end"])
+@pytest.mark.parametrize("standing_s", [2.1, 4.4, 9.77])
+def test_a_rest_plays_while_standing_and_is_left_in_phase(studio, at, standing_s):
+    sections = {
+        "a": studio.section(2, {110: 1000}, next=[{"to": "rest", "when": "stopped", "at": "beat"}]),
+        "rest": studio.section(2, {96: 2000}, next=[{"back": True, "when": "walking", "at": at}]),
+    }
+    times_s = steps((110, 10), (0, standing_s), (104, 14))
+    heard = listen(studio.song(sections), walk_of(times_s))
+    assert heard.order == [1000, 2000, 1000]
+    assert np.diff(heard.at(2000))[:2] == pytest.approx(60 / 96, abs=0.003)
+    locked_s = 11 + standing_s + 4.5 * 60 / 104
+    assert np.abs(misses_ms(heard.times_s[heard.times_s > locked_s], times_s)).max() < 2
+
+
+def test_the_ending_is_played_once_from_the_bar_after_the_walk(studio):
+    sections = {"a": studio.section(4, {100: 1000}), "outro": studio.section(2, {100: 2000})}
+    times_s = steps((100, 10))
+    heard = listen(studio.song(sections, ending="outro"), walk_of(times_s))
+    assert len(heard.at(1000)) == 16
+    assert len(heard.at(2000)) == 8
+    assert heard.at(2000)[0] > times_s[-1]
+    assert len(heard.told("end")) == 1
+
+
+def test_a_last_section_ends_the_song_though_the_walk_goes_on(studio):
+    sections = {
+        "a": studio.section(1, {100: 1000}, next=[{"to": "z"}]),
+        "z": studio.section(1, {100: 2000}, end=True),
+    }
+    heard = listen(studio.song(sections), walk_of(steps((100, 20))))
+    assert list(heard.pitches_hz) == [1000] * 4 + [2000] * 4
+    assert len(heard.audio) > 20 * RATE_HZ
+
+
+def test_a_walk_with_no_steady_steps_is_silent(studio):
+    heard = listen(studio.song({"a": studio.section(1, {100: 1000})}), walk_of([1, 1.5, 4.2]))
+    assert not heard.audio.any()
