@@ -1,7 +1,7 @@
 """Every sound of a song, decoded."""
 
 import os
-from collections.abc import Iterable
+from collections.abc import Iterable, Mapping
 from concurrent.futures import ThreadPoolExecutor
 from contextlib import suppress
 from pathlib import Path
@@ -27,10 +27,12 @@ MAX_THREADS = 4
 class Clips:
     """Clips by path. One that is not yet decoded is decoded when it is asked for."""
 
-    def __init__(self, paths: Iterable[Path], rate_hz: int) -> None:
+    def __init__(
+        self, paths: Iterable[Path], rate_hz: int, made: Mapping[Path, Clip] | None = None
+    ) -> None:
         self.rate_hz = rate_hz
         self._locks = {path: Lock() for path in paths}
-        self._ready = {DING: _ding(rate_hz)}
+        self._ready = {DING: _ding(rate_hz), **(made or {})}
 
     def __contains__(self, path: Path) -> bool:
         return path in self._locks or path in self._ready

@@ -11,6 +11,7 @@ from bisect import bisect_left
 import numpy as np
 
 from iola.audio.clip import Clip
+from iola.audio.onsets import Onset
 from iola.audio.splice import ALIKE, best_match, crossfade, morph
 from iola.events import Audio
 
@@ -22,7 +23,7 @@ SLACK_S = 0.0003
 """An onset that will land this near its time needs no splice."""
 LEEWAY_S = 0.0012
 """An onset may land this far off, if that puts what sounds through it in phase."""
-IN_PHASE = 0.9
+IN_PHASE = 0.95
 DRIFT_S = 0.014
 """The drift at which a long note is spliced."""
 JUMPS_S = (0.006, 0.026)
@@ -31,6 +32,7 @@ LOST_S = 0.15
 """More drift than any speed explains: the position has been moved."""
 LONGEST_FADE_S = 0.045
 """Long enough to tell the notes of a chord apart, and short enough to follow a change of speed."""
+SHORTEST_FADE_S = 0.001
 MASKED_FADE_S = 0.006
 SHORTEST_MORPH_S = 0.008
 FADE_FRAMES = tuple(sorted(factor << power for factor in (2, 3) for power in range(3, 13)))
@@ -45,7 +47,9 @@ class Warp:
         self._rate = clip.rate_hz
         self._length = clip.samples.shape[1]
         self._guard = round(GUARD_S * self._rate)
-        self._fades = [size for size in FADE_FRAMES if size <= LONGEST_FADE_S * self._rate]
+        self._fades = [
+            size for size in FADE_FRAMES if SHORTEST_FADE_S <= size / self._rate <= LONGEST_FADE_S
+        ]
         self._bridge: Audio | None = None
         """What is left to play of a splice, after which copying goes on from `_head`."""
         self._head = round(position)
@@ -56,7 +60,7 @@ class Warp:
             self._head = self._target - round((self._target - position) / speed)
 
     def frames_to_onset(self) -> int:
-        return self._target - self._head
+        return self._start - self._head
 
     def read(self, position: float, speed: float, frames: int) -> Audio:
         """The next `frames`, unscaled, for music that should now be at `position`."""
@@ -106,12 +110,13 @@ class Warp:
         """Find the next onset, or the end, and the stretch before it that may be spliced."""
         onsets = self._clip.onsets
         index = bisect_left(onsets, (self._head + 1,))
-        self._target, self._masked = onsets[index] if index < len(onsets) else (self._length, False)
+        end = Onset(self._length, self._length)
+        self._start, self._target, self._masked = onsets[index] if index < len(onsets) else end
         self._floor = 0
         if index:
-            last = onsets[index - 1].frame
-            self._floor = last + min(round(HOLD_S * self._rate), (self._target - last) // 3)
-        self._ceiling = self._target - self._guard
+            last = onsets[index - 1].accent
+            self._floor = last + min(round(HOLD_S * self._rate), (self._start - last) // 3)
+        self._ceiling = self._start - self._guard
         self._landed = False
 
     def _plan(self, position: float, speed: float, frames: int) -> int:
@@ -135,7 +140,10 @@ class Warp:
         if abs(jump) > JUMPS_S[1] * rate and self._keep_up(drift, speed, jump):
             return 0
         longest = MASKED_FADE_S if self._masked else LONGEST_FADE_S
-        fade = self._fade_within(min(longest * rate, self._ceiling - self._floor - abs(jump)))
+        span = self._ceiling - self._floor
+        # Going back further than the span allows takes several splices, not one abrupt one.
+        spare = max(span + jump, span / 3) if jump < 0 else span - jump
+        fade = self._fade_within(min(longest * rate, spare))
         wait = self._ceiling - max(jump, 0) - fade - head
         if wait > 0:
             return min(frames, wait)
@@ -176,7 +184,7 @@ class Warp:
         if not alike and self._target < self._length:
             leeway = round(LEEWAY_S * self._rate)
             near, likeness = self._search(max(possible - leeway, least), possible + leeway, fade)
-            if likeness > IN_PHASE:
+            if likeness > IN_PHASE and abs(near - possible) < leeway:
                 possible, alike = near, likeness > ALIKE
         self._splice(possible, fade, alike=alike)
         return True
