@@ -7,6 +7,8 @@ import { drawGraph } from "./graph.js";
 // Wide enough for any headphones and still fine under a thumb. A larger value widens it.
 const USUAL_LATENCY_MS = 500;
 const MAX_LATENCY_MS = 2000;
+// The pad stays to catch the taps that follow the last one, which would land on a slider.
+const LINGER_MS = 2000;
 
 export function tuneView({ send, sendTimed, history }) {
   const tightness = new Slider({
@@ -25,13 +27,14 @@ export function tuneView({ send, sendTimed, history }) {
   let settings = new Map();
   let listed = "";
   let measuring = false;
+  let running_ms = -Infinity;
   $("save").onclick = () => send({ do: "save" });
   $("reset").onclick = () => {
     for (const slider of [tightness, latency, ...settings.values()]) slider.release();
     send({ do: "reset" });
   };
   $("measure").onclick = () => send({ do: "measure", value: !measuring });
-  pad($("tap-along"), (page_ms) => sendTimed("tap", page_ms));
+  pad($("tap-along"), (page_ms) => measuring && sendTimed("tap", page_ms));
 
   function showDetector(detector) {
     const entries = Object.entries(detector);
@@ -49,14 +52,15 @@ export function tuneView({ send, sendTimed, history }) {
 
   function showMeasurement(measurement) {
     const running = Boolean(measurement) && measurement.latency_ms === null && measurement.problem === null;
-    const hadFocus = document.activeElement === $("tap-along");
-    $("tap-along").hidden = !running;
+    if (running) running_ms = performance.now();
+    const shown = running || performance.now() - running_ms < LINGER_MS;
+    if (!shown && document.activeElement === $("tap-along")) $("measure").focus();
+    $("tap-along").hidden = !shown;
+    setText($("tap-along").firstChild, running ? "Tap" : "Done");
+    setText($("tap-along").lastChild, running ? `with each click: ${measurement.taps} of ${measurement.taps_needed}` : "");
     if (running && !measuring) {
-      $("tap-along").focus();
-      $("measurement").scrollIntoView({ block: "nearest" });
-    } else if (!running && hadFocus) {
-      // Not the button: the next tap, which is already on its way, would start it all again.
-      $("latency").querySelector("input").focus({ preventScroll: true });
+      $("tap-along").focus({ preventScroll: true });
+      $("tap-along").scrollIntoView({ block: "center" });
     }
     measuring = running;
     setText($("measure"), running ? "Stop measuring" : "Measure by tapping along");
@@ -78,8 +82,8 @@ export function tuneView({ send, sendTimed, history }) {
 
 function describe(measurement) {
   if (!measurement) return "";
-  const { taps, taps_needed, latency_ms, spread_ms, problem } = measurement;
+  const { latency_ms, spread_ms, problem } = measurement;
   if (problem !== null) return problem;
-  if (latency_ms === null) return `${taps} of ${taps_needed} taps`;
+  if (latency_ms === null) return "Listen, and tap with the clicks. Do not watch the screen.";
   return `Measured ${Math.round(latency_ms)} ms, give or take ${Math.round(spread_ms)}. Save to keep it.`;
 }
