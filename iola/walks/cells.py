@@ -4,7 +4,7 @@ import re
 from collections.abc import Iterable
 from contextlib import suppress
 from datetime import date, datetime
-from math import nan
+from math import isfinite, nan
 
 import numpy as np
 
@@ -17,8 +17,10 @@ _GROUPED = {
     mark: re.compile(rf"[-+]?[1-9]\d{{0,2}}(\{mark}\d{{3}})+(\{other}\d*)?")
     for mark, other in (",.", ".,")
 }
+_LONGEST_CELL = 80
+_SPACED = re.compile(r"[-+]?[1-9]\d{0,2}( \d{3})+([.,]\d*)?")
 _DECIMAL = re.compile(r"[-+\u2212]?[\d.,]*([.,])\d+([eE][-+]?\d+)?")
-_PLAIN = str.maketrans("\u2212\u2013", "--", " \u00a0\u202f'\u2019\"\ufeff\x1a")
+_PLAIN = str.maketrans("\u2212\u2013", "--", "\u00a0\u202f'\u2019\"\ufeff\x1a")
 _CLOCK = re.compile(
     r"(?:(?P<day>.{5,40}?)(?:T|_|,? +))??"
     r"(?:(?P<hour>\d\d?)[:.-])?(?P<minute>\d\d?)(?(hour)[:.-]|:)(?P<second>\d\d?)"
@@ -37,7 +39,8 @@ def grouping_mark(cells: Iterable[str]) -> str:
     decimal = {
         match[1]
         for cell in cells
-        if (match := _DECIMAL.fullmatch(cell))
+        if len(cell) <= _LONGEST_CELL
+        and (match := _DECIMAL.fullmatch(cell))
         and not re.fullmatch(r"[-+]?[1-9]\d{0,2}([.,]\d{3})+", cell)
     }
     return {".": ",", ",": "."}[decimal.pop()] if len(decimal) == 1 else ""
@@ -45,7 +48,14 @@ def grouping_mark(cells: Iterable[str]) -> str:
 
 def number(cell: str, grouping: str = "") -> float:
     """NaN if the cell holds no number."""
-    text = cell.translate(_PLAIN)
+    if not grouping or grouping not in cell:
+        with suppress(ValueError):
+            return float(cell)
+    if len(cell) > _LONGEST_CELL or not re.search(r"\d", cell):
+        return nan
+    text = cell.translate(_PLAIN).strip()
+    if _SPACED.fullmatch(text):
+        text = text.replace(" ", "")
     for mark, pattern in _GROUPED.items():
         certain = text.count(".") + text.count(",") > 1
         if (certain or mark == grouping) and pattern.fullmatch(text):
@@ -82,7 +92,7 @@ def is_clock_time(cell: str) -> bool:
 
 
 def is_value(cell: str) -> bool:
-    return bool(np.isfinite(number(cell))) or is_clock_time(cell)
+    return isfinite(number(cell)) or is_clock_time(cell)
 
 
 class Calendar:

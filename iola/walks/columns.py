@@ -74,6 +74,8 @@ def named(table: Table, pattern: str) -> int | None:
 def time_unit_s(table: Table, column: int) -> float | None:
     """Seconds to one unit of a column, if its name says."""
     name = words(table.header[column]) if table.header else ""
+    if not says(_TIME, name) and not _is_named_by_unit(name):
+        return None
     return next((unit for pattern, unit in _TIME_UNITS_S.items() if says(pattern, name)), None)
 
 
@@ -102,8 +104,10 @@ def time_column(table: Table) -> int | None:
 
 def _is_named_by_unit(name: str) -> bool:
     """As `millis` is, or a time in a language that Iola does not know: `Время (s)`."""
-    return not says("[xyz]|m|deg|rad", name) and any(
-        re.search(rf"\b(?:{pattern})$", name) for pattern in _TIME_UNITS_S
+    return (
+        name.count(" ") < 2
+        and not says(r"[xyz]|m|deg|rad|\d+", name)
+        and any(re.search(rf"\b(?:{pattern})$", name) for pattern in _TIME_UNITS_S)
     )
 
 
@@ -128,12 +132,12 @@ def _counts_rows(table: Table, column: int) -> bool:
 
 def _unnamed_time_column(table: Table) -> int | None:
     columns = value_columns(table)
-    if len(columns) == 3 and not _rises(table, columns[0]):
+    if len(columns) == 3 and not rises(table, columns[0]):
         return None
     return columns[0] if columns else None
 
 
-def _rises(table: Table, column: int) -> bool:
+def rises(table: Table, column: int) -> bool:
     values = numbers([row[column] for row in table.sample], table.grouping)
     return not (np.diff(values) <= 0).any()
 
@@ -189,11 +193,7 @@ def _not_acceleration(table: Table, what: str) -> IolaError:
 def _unnamed_axes(table: Table, time: int | None, partly_named: bool) -> Axes | None:
     """Three columns of numbers beside the time can only be the axes."""
     others = [column for column in value_columns(table) if column != time]
-    if (
-        partly_named
-        or len(others) != 3
-        or any(_rises(table, column) for column in others[:1] if len(table.sample) > 20)
-    ):
+    if partly_named or len(others) != 3 or named(table, "foot|feet|reported s") is not None:
         return None
     name = words(table.header[others[0]]) if table.header else ""
     if _is_other_sensor(name) or says(r"roll|pitch|yaw|azimuth|lat\w*", name):

@@ -10,7 +10,8 @@ from iola.events import Foot, Footfall, Times
 from iola.text import quoted
 from iola.walks import stamps
 from iola.walks.cells import MISSING, is_value, numbers
-from iola.walks.columns import named, time_column, time_unit_s, value_columns
+from iola.walks.columns import named, rises, says, time_column, time_unit_s, value_columns, words
+from iola.walks.layout import is_comment
 from iola.walks.table import Table
 
 MAX_FOOTFALLS = 500_000
@@ -40,12 +41,12 @@ class StepList:
 
 
 def read_steps(table: Table, *others: str) -> StepList:
-    time = time_column(table)
-    if time is None and len(value_columns(table)) == 1 and table.width <= 2:
-        time = value_columns(table)[0]
+    time, foot = time_column(table), named(table, "foot|feet|side")
+    foot = _unnamed_foot_column(table) if foot is None else foot
+    if time is None and len(lone := value_columns(table)) == 1 and rises(table, lone[0]):
+        time = lone[0] if table.width == 1 or foot is not None else None
     if time is None:
         raise not_a_walk(table)
-    foot = named(table, "foot|feet|side") if table.header else _unnamed_foot_column(table)
     columns = {
         name: at for name in others if (at := named(table, name.replace("_", " "))) is not None
     }
@@ -60,7 +61,7 @@ def read_steps(table: Table, *others: str) -> StepList:
         for row, stamp in enumerate(read.tolist()):
             cells, line = rows.row(row), rows.first_line + row
             last = rows.unfinished and row == rows.count - 1
-            if not abs(stamp) < 1e20:
+            if not abs(stamp) < stamps.MAX_STAMP:
                 if not last and not _is_remark(cells, time):
                     raise IolaError(f"{table.at(line)}: {quoted(cells[time])} is not a time.")
                 continue
@@ -88,12 +89,12 @@ def read_steps(table: Table, *others: str) -> StepList:
 
 
 def read_footfalls(table: Table) -> tuple[Footfall, ...]:
-    if len(value_columns(table)) > 3 and not table.header:
+    unnamed_sensors = not table.header and len(value_columns(table)) > 3
+    if unnamed_sensors or any(says("[xyz]|acc\\w*", words(name)) for name in table.header):
         raise not_a_walk(table)
     steps = read_steps(table, "reported_s", "force")
     times_s = steps.times_s
-    head_s = np.sort(times_s[:_DENSE_ROWS])
-    if len(head_s) == _DENSE_ROWS and np.ptp(head_s) < _DENSE_S * _DENSE_ROWS:
+    if len(times_s) >= _DENSE_ROWS and np.ptp(times_s[:_DENSE_ROWS]) < _DENSE_S * _DENSE_ROWS:
         raise not_a_walk(table)
     reported_s = steps.others.get("reported_s", times_s)
     reported_s = np.where(np.isfinite(reported_s), reported_s, times_s)
@@ -137,9 +138,12 @@ def _unnamed_foot_column(table: Table) -> int | None:
 
 
 def _is_remark(cells: list[str], time: int) -> bool:
-    """An empty row, a comment, a repeated header or a total, rather than a mistyped time."""
-    cell = cells[time].strip()
-    return cells[0].lstrip().startswith(("#", "//")) or not re.match(r"[-+.]?\d", cell)
+    """An empty cell, a comment, a repeated header or a total, rather than a mistyped time."""
+    return (
+        is_comment(cells[0])
+        or not re.search(r"\d", cells[time])
+        or ":" in cells[time].lstrip("0123456789:")
+    )
 
 
 def _is_cut(stamp: float, previous: float, cell: str, word: str, previous_foot: str) -> bool:

@@ -10,7 +10,7 @@ from iola.text import SNIFF_BYTES
 from iola.walks.columns import find_axes, time_column
 from iola.walks.footfall_list import read_footfalls
 from iola.walks.gravity import PER_G
-from iola.walks.motion_table import read_motion
+from iola.walks.motion_table import Overrides, read_motion
 from iola.walks.setup import recording_parts
 from iola.walks.source import open_file, open_source
 from iola.walks.stamps import MAX_WALK_S
@@ -38,9 +38,8 @@ def load_walk(
             table = Table(source)
             time = time_column(table)
             if axes := find_axes(table, time):
-                return read_motion(
-                    table, _continuations(path, table), path, time, axes, rate_hz, unit
-                )
+                later = _continuations(path, table)
+                return read_motion(path, table, later, time, axes, Overrides(rate_hz, unit))
             return FootfallWalk(path, read_footfalls(table))
 
 

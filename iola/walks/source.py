@@ -18,8 +18,8 @@ PIECE_CHARACTERS = 1 << 18
 MAX_LINE_CHARACTERS = 100_000
 MAX_CHARACTERS = 2_000_000_000
 """Eight hours of a 24-column export at 200 Hz come to 1.3 billion."""
-MAX_LINES = 20_000_000
-"""A whole day at 200 Hz is 17 million."""
+MAX_LINES = 10_000_000
+"""Nearly 14 hours at 200 Hz."""
 
 _SAVE_AS_CSV = "Save or export it as CSV."
 _OTHER_FORMATS = {

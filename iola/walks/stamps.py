@@ -11,10 +11,12 @@ from iola.walks.cells import DAY_S, Calendar, is_clock_time, numbers
 from iola.walks.table import Rows, Table
 
 MAX_WALK_S = DAY_S
+MAX_STAMP = 1e20
+"""Larger than nanoseconds since 1970, and small enough that sums stay finite."""
 HEAD_ROWS = 400
 """A second of the fastest sensor: enough to span several of a radio's bursts."""
-RATES_HZ = (5.0, 5000.0)
-"""What a sensor may run at. The range is a thousandfold, so just one unit of time fits it."""
+RATES_HZ = (5.0, 2000.0)
+"""What a sensor may run at. The range is under a thousandfold, so just one unit of time fits it."""
 JUMP_S = 0.5
 """Stamps that are merely out of order differ by less. More than this is a change of clock."""
 
