@@ -38,8 +38,9 @@ class Recording:
         """Waits for the disk."""
         player, inbox = self._player, self._player.inbox
         setup = self._setup and replace(self._setup, latency_ms=player.latency_ms, profile=profile)
-        origin_s = max(round(inbox.clock.now_s(), 2), 0.0)
-        player.recorder = Recorder(self._wanted, self._contents, setup, inbox.warn, origin_s)
+        player.recorder = Recorder(
+            self._wanted, self._contents, setup, inbox.warn, inbox.clock.now_s
+        )
         self._recorders.append(player.recorder)
 
     def switch(self, on: bool, profile: Profile) -> None:

@@ -156,7 +156,7 @@ class Performance:
             profile=session.profile,
             seed=session.seed,
             ding=session.ding,
-            clips=load_clips(session.song, rate_hz, decode="background"),
+            _clips=load_clips(session.song, rate_hz, decode="background"),
         )
         shoes = [inlet for inlet in inbox.inlets if inlet.sensor.kind == "motion"]
         for channel in range(sum(inlet.sensor.channels for inlet in shoes)):

@@ -106,8 +106,9 @@ class Radio:
                     self._thread.join()
 
     def _serve(self) -> None:
-        self._loop.run_forever()
-        self._loop.close()
+        # A runner also ends the tasks that bleak leaves behind.
+        with asyncio.Runner(loop_factory=lambda: self._loop) as runner:
+            runner.get_loop().run_forever()
 
 
 class BluetoothSensor(Sensor):

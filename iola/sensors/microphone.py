@@ -46,10 +46,9 @@ class SoundAligner:
         self._late.append(round(heard_s * self._rate_hz) - self._received)
         behind = min(self._late) + self._received - self._done
         self._received += len(frames)
-        if len(self._late) > 1 and abs(behind) < GAP_S * self._rate_hz:
-            # The first blocks still find where the clock stands, and a click there does no harm.
-            if len(self._late) == WINDOW_BLOCKS:
-                behind = int(np.sign(behind)) if abs(behind) > SLIP_S * self._rate_hz else 0
+        # The first blocks still find where the clock stands, and are moved there outright.
+        if len(self._late) == WINDOW_BLOCKS and abs(behind) < GAP_S * self._rate_hz:
+            behind = int(np.sign(behind)) if abs(behind) > SLIP_S * self._rate_hz else 0
         if behind > 0:
             frames = np.pad(frames, (behind, 0), "edge" if behind == 1 else "constant")
         elif behind < 0:

@@ -76,17 +76,16 @@ class Recorder:
         contents: Contents,
         setup: Setup | None,
         warn: Callable[[str], None],
-        origin_s: float = 0.0,
+        now_s: Callable[[], float],
     ) -> None:
-        """`origin_s` is where the walk's clock stands, for a recording that starts part way."""
+        """`now_s` reads the walk's clock, which is past 0 if the recording starts part way."""
         self._table_path = free_path(wanted)
         self._contents, self._setup, self._warn = contents, setup, warn
-        self._origin_s = origin_s
-        self._anchored = not origin_s or "motion" not in contents.kinds
+        self._now_s, self._origin_s = now_s, max(round(now_s(), 2), 0.0)
+        self._anchored = not self._origin_s or "motion" not in contents.kinds
         self._waiting: deque[Reading | Mark | Change] = deque()
         self._overflowed = False
         self._rows: write.MotionRows | None = None
-        self._first_unix_s: float | None = None
         self._part = 1
         self._files: list[write.GrowingFile] = []
         self._closing = threading.Event()
@@ -106,8 +105,6 @@ class Recorder:
         return not self._closing.is_set()
 
     def add(self, item: Reading | Mark | Change) -> None:
-        if self._first_unix_s is None and isinstance(item, Samples):
-            self._first_unix_s = time.time()
         if len(self._waiting) < MAX_WAITING:
             self._waiting.append(item)
         elif self.running and not self._overflowed:
@@ -182,7 +179,7 @@ class Recorder:
         if not self._anchored:
             self._anchored, self._origin_s = True, arrival_s
         if self._rows is None:
-            self._rows = self._motion_rows(round(1000 * ((self._first_unix_s or 0) - arrival_s)))
+            self._rows = self._motion_rows(round(1000 * (time.time() - self._now_s())))
         if arrival_s - self._origin_s >= self._part * PART_S:
             self._part += 1
             self._table.flush()

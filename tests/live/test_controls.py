@@ -1,0 +1,131 @@
+import time
+from math import nan
+
+import pytest
+
+from iola.errors import IolaError
+from iola.live.session import Session, playing
+from iola.profile import load_profile
+from iola.song.load import load_song
+from iola.walks.read import load_walk
+from tests.rigs.compare import rendered
+from tests.rigs.jack import DEVICE, Jack
+from tests.rigs.osc import OscReceiver
+from tests.rigs.phone import Phone
+from tests.rigs.processes import start_iola, wait_until
+
+
+def told(events, until_s):
+    """To a microsecond, since a file's times are rounded once more."""
+    return [
+        (event.type, round(event.time_s, 6), event.details.get("name"))
+        for event in events
+        if event.type not in ("mark", "warning") and event.time_s < until_s
+    ]
+
+
+def test_a_phones_walk_renders_as_it_was_played_despite_tuning_and_a_restart(
+    rig, shoe, clicks, tmp_path
+):
+    phone, heard, cursor = rig(Phone, shoe), [], 0
+
+    def beats():
+        nonlocal cursor
+        news = controls.news(cursor)
+        cursor = news.cursor
+        heard.extend(news.events)
+        return sum(event.type == "beat" for event in heard)
+
+    session = Session(
+        [f"phyphox:{phone.url}"], load_song(clicks), "none", record=tmp_path / "a.csv"
+    )
+    with playing(session) as controls:
+        wait_until(lambda: beats() >= 1, "a beat")
+        assert controls.snapshot().status.pace == pytest.approx(120, abs=6)
+        assert controls.news().trace
+        controls.set_tightness(1)
+        controls.set_latency(150)
+        wait_until(lambda: beats() >= 3, "more beats")
+        phone.clear_and_restart()
+        wait_until(lambda: not controls.snapshot().links[0].connected, "the loss")
+        wait_until(lambda: controls.snapshot().links[0].connected, "the phone")
+        end_s = controls.now_s() - 1
+        beats()
+    assert told(heard, end_s) == told(rendered(clicks, tmp_path / "a.csv")[1], end_s)
+
+
+def test_with_no_song_each_tap_of_the_space_bar_is_a_footfall(rig, tmp_path):
+    osc = rig(OscReceiver)
+    iola = rig(start_iola, "play", "--osc", osc.target, "--record", tmp_path / "a.csv")
+    iola.wait_for("Keys")
+    time.sleep(0.2)
+    tapped_s = []
+    for _ in range(5):
+        tapped_s.append(time.time())
+        iola.type("  ")  # The second is a bounce.
+        time.sleep(0.4)
+    iola.type("q")
+    assert iola.wait() == 0
+    times_s, _, _, unix_s = zip(*osc.arguments("/footfall"), strict=True)
+    assert list(times_s) == [
+        footfall.time_s for footfall in load_walk(tmp_path / "a.csv").footfalls
+    ]
+    assert unix_s == pytest.approx(tapped_s, abs=0.1)
+
+
+def test_a_replay_ends_with_its_walk(iola, tmp_path):
+    (tmp_path / "steps.csv").write_text("time_s\n0\n0.4\n0.8\n1.2\n1.6\n2\n")
+    outcome = iola("play", "--sensor", tmp_path / "steps.csv")
+    assert outcome.code == 0
+    assert "6 steps" in outcome.err
+
+
+def test_tuning_is_checked_saved_and_reset(rig, shoe):
+    with playing(Session([f"phyphox:{rig(Phone, shoe).url}"], device="none")) as controls:
+        name, setting = next(iter(controls.snapshot().detector.items()))
+        for refused in (
+            lambda: controls.tune(name, setting.high + 1),
+            lambda: controls.tune("nothing", 0),
+            lambda: controls.set_volume(nan),
+            lambda: controls.set_simulated_pace(100),
+            lambda: controls.measure_latency(True),
+            controls.tap,
+        ):
+            with pytest.raises(IolaError):
+                refused()
+        controls.tune(name, setting.high)
+        controls.save()
+        controls.tune(name, setting.low)
+        wait_until(lambda: controls.snapshot().detector[name].value == setting.low, "the tuning")
+        controls.reset()
+        wait_until(lambda: controls.snapshot().detector[name].value == setting.high, "the reset")
+    assert load_profile("default").detector == {name: setting.high}
+
+
+def test_a_recording_can_start_and_stop_part_way(tmp_path, monkeypatch):
+    monkeypatch.chdir(tmp_path)
+    with playing(Session(["sim:200"], device="none")) as controls:
+        wait_until(lambda: controls.snapshot().status.steps >= 2, "steps")
+        controls.record(True)
+        wait_until(lambda: controls.snapshot().recording, "the recording")
+        name, steps = controls.snapshot().recording, controls.snapshot().status.steps
+        wait_until(lambda: controls.snapshot().status.steps >= steps + 3, "more steps")
+        controls.record(False)
+        wait_until(lambda: controls.recording.paths, "its end")
+    assert 0 <= load_walk(name).footfalls[0].time_s < 0.4
+
+
+def test_a_tapped_latency_is_remembered_for_the_device_and_used(rig):
+    jack = rig(Jack)
+    brief = "import iola.live.tap_along as t; t.TAPS, t.SETTLING_TAPS = 4, 1"
+    iola = rig(start_iola, "latency", "--device", DEVICE, rigs=[jack], first=brief)
+    ready_s = iola.wait_for("Ready")
+    for tap in range(4):
+        time.sleep(max(ready_s + 0.5 + 0.75 * tap - time.perf_counter(), 0))
+        iola.type(" ")
+    assert iola.wait() == 0
+    latency_ms = load_profile("default").latency_ms[DEVICE]
+    assert f"{latency_ms:.0f} ms" in iola.lines and latency_ms > 200
+    iola = rig(start_iola, "play", "--ding", "--device", DEVICE, rigs=[jack])
+    iola.wait_for("Ready")
+    assert latency_ms < float(iola.text.split(" ms ahead")[0].split()[-1]) < latency_ms + 100

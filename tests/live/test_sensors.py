@@ -1,0 +1,122 @@
+"""Each kind of sensor, through its real library."""
+
+import signal
+import time
+
+import numpy as np
+import pytest
+import soundfile
+
+from iola.events import Samples
+from iola.sensors import bluetooth
+from iola.walks.read import load_walk
+from tests.rigs.bluetooth import Bluetooth, Board
+from tests.rigs.clicks import RATE_HZ, click_frames, nearest_errors
+from tests.rigs.jack import DEVICE, PERIOD, Ear, Jack
+from tests.rigs.phone import Phone
+from tests.rigs.processes import start_iola
+
+
+def tilted(*accel_g):
+    return Samples(np.arange(200) / 100, np.tile(np.float32(accel_g), (200, 1)))
+
+
+def test_two_shoes_record_together_and_a_kill_loses_under_a_second(rig, tmp_path):
+    radio = rig(
+        Bluetooth,
+        Board(tilted(0, 0, 1), name="Someone else's"),
+        Board(tilted(0.6, 0, 0.8), name="Left", chip=(4, 0)),
+        Board(tilted(0, 1, 0), make="witmotion", name="WT901BLE68"),
+    )
+    sensors = "--sensor", "metawear:left", "--sensor", "witmotion"
+    iola = rig(start_iola, "record", tmp_path / "a.csv", *sensors, rigs=[radio])
+    iola.wait_for("Ready")
+    time.sleep(2)
+    killed_ms = 1000 * time.time()
+    iola.stop(signal.SIGKILL)
+    assert killed_ms - float((tmp_path / "a.csv").read_text().split()[-2].split(",")[0]) < 1000
+    left, right = load_walk(tmp_path / "a.csv").sensors
+    for samples, accel_g, rate_hz in ((left, (0.6, 0, 0.8), 200), (right, (0, 1, 0), 100)):
+        np.testing.assert_allclose(samples.accel_g - accel_g, 0, atol=0.01)
+        assert len(samples.accel_g) / samples.arrival_s[-1] == pytest.approx(rate_hz, rel=0.25)
+    assert not radio.commands(0)
+    assert "03 03 A9 03" in radio.commands(1)
+
+
+def test_two_unnamed_sensors_take_a_board_each_and_one_that_falls_silent_is_reconnected(
+    rig, tmp_path
+):
+    radio = rig(Bluetooth, Board(tilted(0, 0, 1)), Board(tilted(1, 0, 0), chip=(1, 0)))
+    iola = rig(start_iola, "record", tmp_path, *["--sensor", "metawear"] * 2, rigs=[radio])
+    iola.wait_for("Ready")
+    radio.tell("mute", 1)
+    iola.wait_for("is back")
+    assert iola.stop(signal.SIGTERM) == 0
+    assert [radio.commands(board).count("03 01 01") for board in (0, 1)] == [1, 2]
+
+
+@pytest.mark.parametrize(
+    ("boards", "state", "words"),
+    [
+        ([], {"bluez": False}, "Bluetooth is not available"),
+        ([], {"powered": False}, "Bluetooth is switched off"),
+        ([Board(tilted(0, 0, 1), make="witmotion")], {}, "No MetaWear was found. Charge it"),
+        ([Board(tilted(0, 0, 1), chip=(3, 1))], {}, "BMA255"),
+    ],
+)
+def test_each_bluetooth_fault_says_what_to_do(
+    rig, iola, monkeypatch, tmp_path, boards, state, words
+):
+    for name, value in rig(Bluetooth, *boards, **state).env.items():
+        monkeypatch.setenv(name, value)
+    monkeypatch.setattr(bluetooth, "SEARCH_S", 0.3 if "found" in words else 10)
+    outcome = iola("record", tmp_path, "--sensor", "metawear")
+    assert outcome.code == 2
+    assert words in outcome.err
+    assert list(tmp_path.iterdir()) == []
+
+
+def test_devices_lists_each_kind_with_the_flag_that_chooses_it(rig):
+    jack, radio = rig(Jack), rig(Bluetooth, Board(tilted(0, 0, 1), name="Left\x1b[2J"))
+    rig(Ear, jack)
+    iola = rig(start_iola, "devices", "--scan", 0.7, rigs=[jack, radio])
+    assert iola.wait() == 0
+    for words in (f"{DEVICE}  (JACK", "ear:midi", "metawear:C1:00:00:00:00:00  (Left [2J"):
+        assert words in iola.text
+
+
+def test_a_microphone_and_a_shoe_are_recorded_on_one_clock(rig, tmp_path):
+    soundfile.write(tmp_path / "click.wav", 0.5 * (np.arange(RATE_HZ // 2) < 50), RATE_HZ)
+    jack, radio = rig(Jack), rig(Bluetooth, Board(tilted(0, 0, 1)))
+    ear = rig(Ear, jack, speak=tmp_path / "click.wav")
+    sensors = "--sensor", f"mic:{DEVICE}", "--sensor", "metawear"
+    iola = rig(start_iola, "record", tmp_path / "a", *sensors, rigs=[jack, radio])
+    iola.wait_for("Ready")
+    time.sleep(3)
+    assert iola.stop() == 0
+    first_sample_s = int((tmp_path / "a.csv").read_text().split()[1][:13]) / 1000
+    first_sample_s += time.perf_counter() - time.time()
+    heard = ear.heard()
+    spoken_s = heard.host_s(np.arange(0, len(heard.audio), RATE_HZ // 2)) - first_sample_s
+    recorded_s = click_frames(soundfile.read(tmp_path / "a.wav")[0]) / RATE_HZ
+    assert len(recorded_s) >= 4
+    # JACK takes a period to capture and another to play, neither of which a patch cable has.
+    errors_s = nearest_errors(recorded_s, spoken_s) + 2 * PERIOD / RATE_HZ
+    assert abs(np.median(errors_s)) < 0.015
+
+
+@pytest.mark.parametrize(
+    ("answer", "words"),
+    [
+        (b"<html>", "is not phyphox's: it is not JSON"),
+        (b" " * 5_000_000, "longer than 4,000,000 bytes"),
+        (b'{"inputs": []}', 'Open "Acceleration with g"'),
+    ],
+    ids=["foreign", "huge", "no accelerometer"],
+)
+def test_a_phone_that_answers_wrongly_is_named(rig, iola, answer, words):
+    phone = rig(Phone, tilted(0, 0, 1))
+    phone.answer = answer
+    outcome = iola("play", "--sensor", f"phyphox:{phone.url}")
+    assert outcome.code == 2
+    assert words in outcome.err
