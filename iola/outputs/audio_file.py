@@ -2,7 +2,7 @@
 
 import struct
 import zlib
-from collections.abc import Iterator
+from collections.abc import Iterator, Mapping
 from contextlib import contextmanager
 from pathlib import Path
 from typing import Any, Self
@@ -45,10 +45,17 @@ class AudioFile:
     Give `walk_s` if it is known: a WAV file that may pass 4 GB is then written as RF64.
     """
 
-    def __init__(self, path: Path, rate_hz: int, *, walk_s: float = 0.0, **encoding: Any) -> None:
+    def __init__(
+        self,
+        path: Path,
+        rate_hz: int,
+        *,
+        walk_s: float = 0.0,
+        encoding: Mapping[str, Any] | None = None,
+    ) -> None:
         check_audio_name(path)
         self._path = path
-        encoding = FORMATS[path.suffix.lower()] | encoding
+        encoding = {**FORMATS[path.suffix.lower()], **(encoding or {})}
         if encoding["format"] == "WAV" and (walk_s + ENDING_S) * rate_hz > WAV_MAX_FRAMES:
             encoding["format"] = "RF64"
         with _as_os_error():

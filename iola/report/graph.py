@@ -1,0 +1,85 @@
+"""The song's sections and the ways between them, as SVG, with the path that was taken.
+
+Sections stand in a column in the song's order. Ways down it curve to the right and ways back up
+to the left, so no line crosses a section, whatever the song.
+"""
+
+from collections import Counter, defaultdict
+from html import escape
+from math import sqrt
+
+from iola.report.story import Story
+from iola.report.words import clock
+from iola.song.model import Song
+
+WIDTH, BOX_WIDTH, BOX_HEIGHT, ROW_HEIGHT = 340, 132, 36, 48
+WIDEST_CURVE = (WIDTH - BOX_WIDTH) // 2 - 14
+NAME_CHARACTERS = 16
+HUES = (215, 150, 25, 285, 50, 185, 335, 95, 250, 0)
+"""Neighbours differ most."""
+
+
+def hue(index: int) -> int:
+    return HUES[index % len(HUES)]
+
+
+def section_graph(song: Song, story: Story) -> str:
+    rows = {name: row for row, name in enumerate(song.sections)}
+    arrivals = [event.details for event in story.of("section")]
+    taken = Counter((each["previous"], each["name"]) for each in arrivals if each["previous"])
+    possible = [
+        (name, to)
+        for name, section in song.sections.items()
+        for rule in section.rules
+        for to in rule.to
+    ]
+    ways = [way for way in dict.fromkeys(possible) if way not in taken] + list(taken)
+    visits = Counter(each["name"] for each in arrivals)
+    played_s: defaultdict[str, float] = defaultdict(float)
+    for span in story.playing("section"):
+        played_s[span.event.details["name"]] += span.end_s - span.start_s
+
+    lines = [_way(way, rows, taken[way]) for way in ways]
+    boxes = [_box(name, row, visits[name], played_s[name]) for name, row in rows.items()]
+    return (
+        f'<svg id="graph" viewBox="0 0 {WIDTH} {len(rows) * ROW_HEIGHT}" role="img" '
+        f'aria-label="Sections and the path taken">{"".join(lines + boxes)}</svg>'
+    )
+
+
+def _way(way: tuple[str, str], rows: dict[str, int], count: int) -> str:
+    start, end = (rows[name] for name in way)
+    side = 1 if end >= start else -1
+    x = (WIDTH + side * BOX_WIDTH) / 2
+    reach = sqrt(abs(end - start) / max(len(rows) - 1, 1))
+    bulge = side * max(WIDEST_CURVE * reach, 20)
+    # A way leaves from the near half of a box and arrives at the near half of the other.
+    inset = side * (BOX_HEIGHT / 2 - 4) * (1 - 0.8 * reach) * (1 if end != start else -0.6)
+    from_y, to_y = (start + 0.5) * ROW_HEIGHT + inset, (end + 0.5) * ROW_HEIGHT - inset
+    far = x + bulge * 4 / 3
+    curve = f"M{x} {from_y:.0f}C{far:.0f} {from_y:.0f} {far:.0f} {to_y:.0f} {x} {to_y:.0f}"
+    arrow = f"M{x} {to_y:.0f}l{7 * side} -3.5v7z"
+    title = escape(f"{way[0]} → {way[1]}: " + (f"taken {_times(count)}" if count else "not taken"))
+    label = f'<text x="{x + bulge:.0f}" y="{(from_y + to_y) / 2 + 4:.0f}">{count}</text>'
+    return (
+        f'<g class="way{" taken" * bool(count)}"><title>{title}</title><path d="{curve}"/>'
+        f'<path class="arrow" d="{arrow}"/>{label * bool(count)}</g>'
+    )
+
+
+def _box(name: str, row: int, visits: int, played_s: float) -> str:
+    y = (row + 0.5) * ROW_HEIGHT
+    short = name if len(name) <= NAME_CHARACTERS else f"{name[: NAME_CHARACTERS - 1]}…"
+    played = f"{_times(visits)}, {clock(played_s)}" if visits else "not reached"
+    return (
+        f'<g class="box{" taken" * bool(visits)}" style="--hue:{hue(row)}">'
+        f"<title>{escape(name)}</title>"
+        f'<rect x="{(WIDTH - BOX_WIDTH) / 2}" y="{y - BOX_HEIGHT / 2}" '
+        f'width="{BOX_WIDTH}" height="{BOX_HEIGHT}" rx="7"/>'
+        f'<text x="{WIDTH / 2}" y="{y - 2}">{escape(short)}</text>'
+        f'<text x="{WIDTH / 2}" y="{y + 12}" class="played">{played}</text></g>'
+    )
+
+
+def _times(count: int) -> str:
+    return {1: "once", 2: "twice"}.get(count, f"{count} times")
