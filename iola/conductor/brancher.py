@@ -59,7 +59,7 @@ class Brancher:
                 continue
             if self.winner(visit, rules[: index + 1], beat, pace) is not rule:
                 continue
-            if fill and not _can_land(visit.section, now_s, left_s, pace):
+            if fill and not _can_land(visit.section, now_s, left_s * rate, pace):
                 continue
             branch = self._commit(visit, rule, beat, self.reason(visit, rule, beat, pace))
             if fill and fit:
@@ -172,8 +172,9 @@ def _lasts(passage: Passage, seconds: float, rate: float) -> bool:
     return passage.end is None or passage.seconds_to(passage.end, rate) > seconds
 
 
-def _can_land(section: Section, now_s: float, left_s: float, pace: Pace) -> bool:
+def _can_land(section: Section, now_s: float, steps_left: float, pace: Pace) -> bool:
     if section.follow != "lock" or not pace.walking:
         return True
+    left_s = steps_left * pace.period_s
     miss_s = pace.contact_s(pace.nearest_step(now_s + left_s)) - now_s - left_s
     return abs(miss_s) <= FITTING_FLEX * left_s and not pace.in_flux

@@ -1,5 +1,7 @@
 """How fast the music moves: smoothly after the steps, or straight at one of them."""
 
+import math
+
 from iola.pace.pace import Pace
 from iola.song.model import Lead
 from iola.timeline import TICK_S
@@ -8,9 +10,11 @@ LOOSE_STEPS, TIGHT_STEPS = 5.0, 1.2
 """A phase error dies away over this many steps, at tightness 0 and 1."""
 LOOSE_SLEW, TIGHT_SLEW = 0.008, 0.05
 """The most that the tempo changes in a beat, while the walk is steady."""
-STEADY_ERROR = 0.1
+STEADY_ERROR = 0.15
 STEADY_MISMATCH = 0.05
 """Beyond these errors of phase (in steps) and tempo, catching up matters more than calm."""
+ERROR_HURRY, MISMATCH_HURRY = 0.15, 2.0
+"""What each excess adds to the change of tempo that a beat may bring."""
 MOST_CATCH_UP = 0.12
 MOST_FLEX = 0.2
 """How far a fill may depart from the pace to land its crash."""
@@ -39,35 +43,44 @@ class Groove:
     def match(self, pace: Pace) -> None:
         """Follow the pace, whatever the phase."""
         self.error = 0.0
-        self._slew(pace.per_minute / 60, 1.0)
+        self._slew(pace.per_minute / 60, pace, 1.0)
 
     def lock(self, pace: Pace, now_s: float, steps: float, steps_per_beat: float) -> None:
         """Follow pace and phase, given that the music is `steps` along its own grid of steps."""
         self.error = phase_error(pace, now_s, steps)
         settle_steps = _between(LOOSE_STEPS, TIGHT_STEPS, self.tightness)
         urgency = 1 + 4 * max(abs(self.error) - STEADY_ERROR, 0)
-        catch_up = _within(self.error * urgency / settle_steps, MOST_CATCH_UP)
-        self._slew((1 + catch_up) / pace.period_s, steps_per_beat)
+        # No faster than it can brake from by the time the error is gone, or it would overshoot.
+        brakes_from = math.sqrt(self._calm_slew * abs(self.error) / max(steps_per_beat, 1.0))
+        fastest = min(brakes_from * urgency, MOST_CATCH_UP)
+        catch_up = _within(self.error * urgency / settle_steps, fastest)
+        self._slew((1 + catch_up) / pace.period_s, pace, steps_per_beat)
 
     def aim(self, pace: Pace, now_s: float, steps_left: float, ahead_s: float = 0.0) -> None:
         """Flex so that the music covers `steps_left` just as a foot lands."""
         self.error = 0.0
         self._smooth = 1 / pace.period_s
-        due_s = now_s + steps_left / self.rate + ahead_s
+        due_s = now_s + steps_left * pace.period_s + ahead_s
         left_s = pace.contact_s(pace.nearest_step(due_s)) - ahead_s - now_s
         if left_s > LAST_CORRECTION_S:
             flex = _within(steps_left / left_s * pace.period_s - 1, MOST_FLEX)
             self.rate = (1 + flex) / pace.period_s
 
-    def _slew(self, wanted: float, steps_per_beat: float) -> None:
-        mismatch = wanted / self._smooth - 1
+    @property
+    def _calm_slew(self) -> float:
+        return _between(LOOSE_SLEW, TIGHT_SLEW, self.tightness)
+
+    def _slew(self, wanted: float, pace: Pace, steps_per_beat: float) -> None:
+        # Hurry only for a real change of pace, which the calm pace shows and a stumble does not.
+        mismatch = abs(pace.per_minute / 60 / self._smooth - 1)
+        hurried = (pace.per_minute / 60 > self._smooth) == (wanted > self._smooth)
         per_beat = (
-            _between(LOOSE_SLEW, TIGHT_SLEW, self.tightness)
-            + 0.4 * max(abs(self.error) - STEADY_ERROR, 0)
-            + 2.0 * max(abs(mismatch) - STEADY_MISMATCH, 0)
+            self._calm_slew
+            + ERROR_HURRY * max(abs(self.error) - STEADY_ERROR, 0)
+            + MISMATCH_HURRY * hurried * max(mismatch - STEADY_MISMATCH, 0)
         )
         beats = TICK_S * self._smooth / max(steps_per_beat, 1.0)
-        self._smooth *= 1 + _within(mismatch, per_beat * beats)
+        self._smooth *= 1 + _within(wanted / self._smooth - 1, per_beat * beats)
         self.rate = self._smooth
 
 

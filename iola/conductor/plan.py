@@ -91,7 +91,7 @@ class Plan:
         while self.passages and self._play_first(now_s, rate, events):
             pass
         cues: list[Cue] = []
-        parts = [passage.part for passage in self.passages] + self.ringing
+        parts = self.ringing + [passage.part for passage in self.passages]
         parts += [part for _, branch in branches for part, _ in branch.fill_parts]
         for part in parts:
             events += part.play(now_s, rate, layers, cues)

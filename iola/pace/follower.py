@@ -7,7 +7,7 @@ from iola.events import Event, Footfall, Forecast, Observation
 from iola.pace.announcer import StepAnnouncer
 from iola.pace.pace import Pace
 from iola.pace.tracker import PaceTracker
-from iola.pace.witnesses import Witnesses
+from iola.walks.witnesses import Witnesses
 
 LOGGED_LEAD_S = 0.3
 """Of the many forecasts of a step, the log keeps the first that is made this close to it."""

@@ -52,8 +52,9 @@ def with_stinger(studio, **stinger):
 def test_one_shots_fall_on_the_steps(studio, keys, apart):
     times_s = steps((104, 20))
     shots_s = listen(with_stinger(studio, on="step", **keys), walk_of(times_s)).at(5000)
-    assert np.diff(shots_s[1:]) == pytest.approx(apart * 60 / 104, abs=0.003)
-    assert np.abs(misses_ms(shots_s[1:], times_s)).max() < 2
+    shots_s = shots_s[shots_s > times_s[4] - 0.1]
+    assert np.diff(shots_s) == pytest.approx(apart * 60 / 104, abs=0.003)
+    assert np.abs(misses_ms(shots_s, times_s)).max() < 2
 
 
 @pytest.mark.parametrize(

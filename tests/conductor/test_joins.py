@@ -25,7 +25,7 @@ def test_a_sine_cut_into_two_passages_is_unbroken(studio, block):
         engine.feed(footfall)
     audio = np.concatenate([engine.render(block).audio[:, 0] for _ in range(12 * RATE_HZ // block)])
     start = np.flatnonzero(audio)[0] - 1
-    assert audio[start : start + 2 * len(whole)] == pytest.approx(np.tile(whole, 2), abs=1e-3)
+    assert np.abs(audio[start : start + 2 * len(whole)] - np.tile(whole, 2)).max() < 1e-3
 
 
 def test_all_stems_leave_together_in_mid_bar(studio):

@@ -67,7 +67,7 @@ def test_stems_sum_to_the_mix_and_stay_in_their_folder(iola, song, walk, tmp_pat
     assert iola("render", song, walk, "-o", tmp_path / "out.wav", "--stems").code == 0
     stems = {path.name: soundfile.read(path)[0] for path in (tmp_path / "out-stems").iterdir()}
     assert {"main.wav", "drums.wav", "___keys.wav"} <= set(stems)
-    assert sum(stems.values()) == pytest.approx(soundfile.read(tmp_path / "out.wav")[0], abs=1e-5)
+    assert np.abs(sum(stems.values()) - soundfile.read(tmp_path / "out.wav")[0]).max() < 1e-5
     assert not stems["drums.wav"][: 6 * RATE_HZ].any()
 
 

@@ -3,7 +3,7 @@ import pytest
 
 from benchmarks.clicks import listen, steps, walk_of
 from iola.events import Footfall
-from iola.pace.witnesses import Witnesses
+from iola.walks.witnesses import Witnesses
 
 
 @pytest.mark.parametrize("latency_ms", [0, 200])
