@@ -30,6 +30,9 @@ MODELS = (
 @click.option("--resume", is_flag=True, help="Carry on from the checkpoint in the folder.")
 @click.option("--bf16", is_flag=True, help="Use 16-bit arithmetic: faster if the CPU has it.")
 @click.option("--triage", is_flag=True, help="Leave out sound clips that triage ranks as bad.")
+@click.option(
+    "--quick", is_flag=True, help="Train a counter on stretched crops, not as the paper does."
+)
 def command(
     sources: tuple[Path, ...],
     model: str,
@@ -39,6 +42,7 @@ def command(
     resume: bool,
     bf16: bool,
     triage: bool,
+    quick: bool,
 ) -> None:
     """Train a model on labelled walks.
 
@@ -48,7 +52,15 @@ def command(
     from iola.training.run import Run, train
 
     run = Run(
-        model, sources, folder or Path("runs", model), seed or 0, epochs, resume, bf16, triage
+        model,
+        sources,
+        folder or Path("runs", model),
+        seed or 0,
+        epochs,
+        resume,
+        bf16,
+        triage,
+        quick,
     )
     train(run)
     click.echo(run.weights)

@@ -48,6 +48,12 @@ class Example:
             return False
         return bool((self.feet == "same").any())
 
+    @property
+    def trailing(self) -> bool:
+        """Whether the labels come from a button or a switch, and so run late."""
+        pressed = isinstance(self.walk, MotionWalk) and len(self.walk.presses_s) > 0
+        return pressed or self.recording.label_kind.startswith(("button", "footswitch"))
+
     def between(self, from_s: float, to_s: float) -> "Example":
         """The same walk, with its spans cut down to this stretch."""
         spans_s = self.spans_s.clip(from_s, to_s)
@@ -61,7 +67,7 @@ def load_example(recording: Recording) -> Example:
         raise IolaError(f"{recording.path} is a list of footfalls, with no signal to learn from.")
     labels = load_labels(walk)
     times_s = np.asarray(labels.times_s, float)
-    if labels.spans_s is not None and len(labels.spans_s):
+    if len(labels.spans_s):
         spans_s = np.array(labels.spans_s, float)
     elif len(times_s) or recording.stepless:
         spans_s = np.array(recording.span_s or (0, walk.duration_s), float)

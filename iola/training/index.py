@@ -1,18 +1,23 @@
 """Finding recordings: in files, in folders, or in an index.csv that says who walked each."""
 
 import csv
-import io
 import math
-from collections.abc import Iterable, Iterator, Mapping
+import re
+from collections.abc import Iterable, Iterator, Mapping, Sequence
 from dataclasses import dataclass
+from itertools import zip_longest
 from pathlib import Path
 
 from iola.errors import IolaError
 from iola.events import Placement
+from iola.sound_file import SUFFIXES as SOUND_SUFFIXES
+from iola.text import quoted, read_text
 
 INDEX_NAME = "index.csv"
-WALK_ENDINGS = (".csv.gz", ".csv", ".tsv", ".flac", ".wav", ".ogg", ".mp3")
+MAX_INDEX_BYTES = 50_000_000
+WALK_ENDINGS = (".csv.gz", ".csv", ".tsv", *sorted(SOUND_SUFFIXES))
 LABEL_ENDINGS = (".steps.csv", ".spans.csv")
+_RECORDING_CELL = re.compile(r'(^|[,;\t|])[\s"]*recording[\s"]*($|[,;\t|])', re.IGNORECASE)
 
 
 @dataclass(frozen=True, slots=True)
@@ -31,14 +36,18 @@ class Recording:
     use: str = ""
 
     @property
+    def group(self) -> str:
+        """The heading under which its results are given."""
+        return f"{self.set} {self.activity}".strip() or "all"
+
+    @property
+    def is_sound(self) -> bool:
+        return self.path.suffix.lower() in SOUND_SUFFIXES
+
+    @property
     def stepless(self) -> bool:
         """Known to hold no steps, as opposed to having no labels."""
         return self.label_kind == "negative_no_steps"
-
-    @property
-    def one_foot(self) -> bool:
-        """Only the foot that wears the sensor was labelled and counted."""
-        return self.label_kind.endswith("same_foot_only")
 
 
 def find_recordings(sources: Iterable[Path], use: str) -> list[Recording]:
@@ -60,21 +69,27 @@ def find_recordings(sources: Iterable[Path], use: str) -> list[Recording]:
 
 
 def read_index(path: Path) -> list[Recording]:
-    text = path.read_text("utf-8-sig", "replace")
-    delimiter = max(",;\t", key=text.partition("\n")[0].count)
-    rows = csv.DictReader(io.StringIO(text, newline=""), delimiter=delimiter)
+    lines = read_text(path, MAX_INDEX_BYTES).splitlines()
+    header = _header_line(lines)
+    if header is None:
+        raise IolaError(f"{path} has no `recording` column.")
+    delimiter = max(",;\t|", key=lines[header].count)
+    rows = csv.reader(lines[header:], delimiter=delimiter, skipinitialspace=True)
     recordings = []
     try:
-        rows.fieldnames = [name.strip().lower() for name in rows.fieldnames or ()]
-        if "recording" not in rows.fieldnames:
-            raise ValueError("there is no `recording` column")
+        columns = [re.sub(r"[\s-]+", "_", name.strip().lower()) for name in next(rows)]
         for row in rows:
-            cells = {name: (row[name] or "").strip() for name in rows.fieldnames}
-            if any(cells.values()):
+            cells = dict(zip_longest(columns, map(str.strip, row[: len(columns)]), fillvalue=""))
+            if any(cells.values()) and not row[0].startswith("#"):
                 recordings.append(_recording(cells, path.parent))
     except (ValueError, csv.Error) as error:
-        raise IolaError(f"{path}, line {max(rows.line_num, 1)}: {error}.") from error
+        raise IolaError(f"{path}, line {header + rows.line_num}: {error}.") from error
     return recordings
+
+
+def _header_line(lines: Sequence[str]) -> int | None:
+    """A spreadsheet may put a title above it."""
+    return next((index for index, line in enumerate(lines) if _RECORDING_CELL.search(line)), None)
 
 
 def _recordings_at(source: Path) -> list[Recording]:
@@ -95,10 +110,9 @@ def _recordings_at(source: Path) -> list[Recording]:
 
 
 def _is_index(path: Path) -> bool:
-    if not path.is_file():
-        return False
-    with path.open("rb") as file:
-        return b"recording" in file.readline(1000).replace(b"\0", b"").lower()
+    return (
+        path.is_file() and _header_line(read_text(path, MAX_INDEX_BYTES).splitlines()) is not None
+    )
 
 
 def _unlisted(source: Path) -> Iterator[Recording]:
@@ -118,16 +132,20 @@ def _unlisted(source: Path) -> Iterator[Recording]:
 
 
 def _recording(cells: Mapping[str, str], folder: Path) -> Recording:
-    name = folder / cells.get("set", "") / cells["recording"]
+    name = folder / cells.get("set", "") / cells.get("recording", "")
     paths = (Path(f"{name}{ending}") for ending in ("", *WALK_ENDINGS))
     path = next((path for path in paths if path.is_file()), None)
     if path is None:
         raise ValueError(f"there is no recording {name}")
     use, kind = cells.get("use", "").lower(), cells.get("label_kind", "").lower()
     if "use" in cells and use not in ("train", "test"):
-        raise ValueError(f"use is {cells['use']!r}, but must be train or test")
+        raise ValueError(f"use is {quoted(cells['use'])}, but must be train or test")
     from_s, to_s = _number(cells, "label_from_s"), _number(cells, "label_to_s")
     steps = None if kind == "unlabelled" else _number(cells, "steps")
+    if not re.fullmatch(r"[+-]?\d*([.,]0{1,2})?", cells.get("steps", "")):
+        raise ValueError(
+            f"steps is {quoted(cells['steps'])}: write a whole number, in digits alone"
+        )
     if steps is not None and steps < 0:
         raise ValueError("steps cannot be negative")
     return Recording(
@@ -157,5 +175,5 @@ def _number(cells: Mapping[str, str], column: str) -> float | None:
     except ValueError:
         number = math.nan
     if not math.isfinite(number):
-        raise ValueError(f"{column} is {cell!r}, which is not a number")
+        raise ValueError(f"{column} is {quoted(cell)}, which is not a number")
     return number

@@ -4,7 +4,8 @@ import csv
 import math
 from abc import ABC, abstractmethod
 from collections import defaultdict
-from collections.abc import Iterable, Mapping, Sequence
+from collections.abc import Iterable, Iterator, Mapping, Sequence
+from contextlib import contextmanager
 from typing import Any
 
 import numpy as np
@@ -26,6 +27,8 @@ class Task(ABC):
     epochs: int
     """Unless the run asks for another number."""
     max_gradient_norm: float = 5.0
+    progress: float = 0.0
+    """The share of the epochs that are done, which the loop keeps up to date."""
 
     @abstractmethod
     def batches(self, rng: np.random.Generator) -> Iterable[Any]:
@@ -62,13 +65,17 @@ def fit(task: Task, run: Run) -> list[Epoch]:
     ) as bar:
         while len(history) < epochs:
             scores = [epoch["score"] for epoch in history]
+            task.progress = len(history) / epochs
             rate = task.learning_rate(scores, epochs)
             for group in optimizer.param_groups:
                 group["lr"] = rate
-            losses = _train_epoch(task, optimizer, run, len(history) + 1)
+            with _without_denormals():
+                losses = _train_epoch(task, optimizer, run, len(history) + 1)
             task.network.eval()
             with torch.no_grad():
                 validation = {name: float(value) for name, value in task.validate().items()}
+                if math.isnan(validation["score"]):
+                    validation["score"] = -math.inf
                 # A tie goes to the later epoch, which has learnt more.
                 if validation["score"] >= max(scores, default=-math.inf):
                     task.export(run, validation)
@@ -85,6 +92,16 @@ def fit(task: Task, run: Run) -> list[Epoch]:
 def arrays_of(network: nn.Module) -> dict[str, NDArray[Any]]:
     """A network's weights under torch's names, for `save_weights`."""
     return {name: tensor.numpy().copy() for name, tensor in network.state_dict().items()}
+
+
+@contextmanager
+def _without_denormals() -> Iterator[None]:
+    """Fading gradients end up as denormal numbers, on which a CPU is many times slower."""
+    torch.set_flush_denormal(True)
+    try:
+        yield
+    finally:
+        torch.set_flush_denormal(False)
 
 
 def _train_epoch(task: Task, optimizer: torch.optim.Optimizer, run: Run, epoch: int) -> Epoch:
@@ -116,7 +133,7 @@ def _train_epoch(task: Task, optimizer: torch.optim.Optimizer, run: Run, epoch: 
 
 
 def _write_log(run: Run, history: Sequence[Epoch]) -> None:
-    columns = list(dict.fromkeys(name for epoch in history for name in epoch))
+    columns = list(dict.fromkeys(name for epoch in reversed(history) for name in epoch))
     with writing(run.log) as scratch, scratch.open("w", newline="") as file:
         writer = csv.DictWriter(file, columns)
         writer.writeheader()

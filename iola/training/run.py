@@ -19,7 +19,8 @@ TRAINERS = {
     "gait": "iola.training.ear.train:gait",
 }
 """Each takes a `Run`. They are named, not imported, because they need torch."""
-LISTENERS = ("microphone", "canrun")
+COUNTERS = ("counter", "plain-counter")
+LISTENERS = ("microphone", "canrun", "gait")
 
 
 @dataclass(frozen=True, slots=True)
@@ -34,6 +35,8 @@ class Run:
     bf16: bool = False
     triage: bool = False
     """Leave out the sound clips that triage ranks as bad."""
+    quick: bool = False
+    """Train a counter by Iola's recipe, not the paper's."""
 
     @property
     def weights(self) -> Path:
@@ -54,6 +57,8 @@ def train(run: Run) -> None:
         raise IolaError(
             f"--triage ranks sound clips, so it needs --model {' or '.join(LISTENERS)}."
         )
+    if run.quick and run.model not in COUNTERS:
+        raise IolaError(f"--quick is a recipe for --model {' or '.join(COUNTERS)}.")
     if run.folder.exists() and not run.folder.is_dir():
         raise IolaError(f"{run.folder} is a file. Give -o a folder for the run.")
     if not run.resume and any(path.exists() for path in (run.weights, run.checkpoint, run.log)):

@@ -11,8 +11,8 @@ from iola.events import Times
 
 ROUNDING_S = 1e-9
 """Times on a sample grid differ by exactly the tolerance, but for rounding."""
-OFFSET_REACH_S = 0.25
-"""Under half a step, so that an offset is never measured against the next footfall."""
+OFFSET_REACH_S = 0.45
+"""A slow thumb and a crowded radio link can together put a press 0.4 s behind its footfall."""
 
 
 @dataclass(frozen=True, slots=True, eq=False)
@@ -110,6 +110,11 @@ def median_offset_s(detected_s: ArrayLike, true_s: ArrayLike) -> float:
     """How late detections are against labels such as button presses; 0 if none pair up."""
     errors_s = score(detected_s, true_s, OFFSET_REACH_S).errors_s
     return median(errors_s) if len(errors_s) else 0.0
+
+
+def nearest(grid_s: Times, times_s: Times) -> NDArray[np.intp]:
+    """For each time, the index of the nearest point of a rising grid."""
+    return np.searchsorted((grid_s[1:] + grid_s[:-1]) / 2, times_s)
 
 
 def within(times_s: Times, spans_s: ArrayLike | None) -> NDArray[np.bool_]:

@@ -1,0 +1,81 @@
+"""What a detector found in a labelled walk, and how that scores."""
+
+from dataclasses import dataclass
+
+import numpy as np
+from numpy.typing import NDArray
+
+from iola.detection.choose import motion_detector, sound_detector
+from iola.detection.detector import TracePoint
+from iola.events import Footfall, Observation, Times
+from iola.profile import Profile
+from iola.training.corpus import Example
+from iola.training.scoring import Score, median_offset_s, nearest, score
+from iola.walks.walk import SoundWalk
+
+USUAL_THRESHOLD = 0.5
+
+
+@dataclass(frozen=True, slots=True, eq=False)
+class Findings:
+    times_s: Times
+    reported_s: Times
+    trace: NDArray[np.float64]
+    """Rows of time, signal and confidence."""
+    threshold: float
+    steps: float
+    """Of both feet."""
+
+
+class Trial:
+    """Findings against labels. Labels that trail by their nature are moved by the median offset."""
+
+    def __init__(self, example: Example, findings: Findings) -> None:
+        self.example, self.findings = example, findings
+        self.offset_s = (
+            median_offset_s(findings.times_s, example.own_s) if example.trailing else 0.0
+        )
+        self.true_s = example.own_s + self.offset_s
+        self._spans_s = example.spans_s + self.offset_s
+
+    def events(self, tolerance_s: float) -> Score:
+        found = self.findings
+        return score(
+            found.times_s,
+            self.true_s,
+            tolerance_s,
+            spans_s=self._spans_s,
+            reported_s=found.reported_s,
+        )
+
+    def samples(self, tolerance_s: float) -> Score:
+        """The paper's scoring, in which every sample over the threshold is a detection."""
+        times_s, _, confidence = self.findings.trace.T
+        true_s = times_s[nearest(times_s, self.true_s)] if len(times_s) else self.true_s
+        over_s = times_s[confidence > self.findings.threshold]
+        return score(over_s, true_s, tolerance_s, spans_s=self._spans_s)
+
+
+def stream(example: Example, profile: Profile) -> Findings:
+    """Run the detector as the engine does. Labels speak of the first sensor, so only it is fed."""
+    trace: list[TracePoint] = []
+    seen: list[Observation] = []
+    if isinstance(example.walk, SoundWalk):
+        ear = sound_detector(profile)
+        ear.trace, settings = trace, ear.settings
+        for sound in example.walk.readings():
+            seen += ear.feed(sound)
+    else:
+        detector = motion_detector(profile)
+        detector.trace, settings = trace, detector.settings
+        seen += detector.feed(example.walk.sensors[0])
+    footfalls = [step for step in seen if isinstance(step, Footfall)]
+    scored = [step for step in footfalls if not (example.on_shoe and step.foot == "other")]
+    named = (settings[name] for name in ("threshold", "sample_threshold") if name in settings)
+    return Findings(
+        np.array([step.time_s for step in scored]),
+        np.array([step.reported_s for step in scored]),
+        np.array([(at.time_s, at.signal, at.confidence) for at in trace]).reshape(-1, 3),
+        next((setting.value for setting in named), USUAL_THRESHOLD),
+        len(footfalls),
+    )
