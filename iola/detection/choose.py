@@ -1,25 +1,24 @@
 """Which detector a profile asks for, and running it over a whole walk."""
 
 from collections.abc import Iterator
-from dataclasses import replace
 from pathlib import Path
 from typing import Any
 
 from iola.detection.detector import Detector
 from iola.detection.weights import Weights, load_weights
 from iola.errors import IolaError
-from iola.events import Foot, Footfall, Observation, Samples, Sound
+from iola.events import Footfall, Observation, Samples, Sound
 from iola.profile import Profile
 from iola.shipped import MODELS
 from iola.walks.walk import Walk
+from iola.walks.witnesses import Witnesses
 
 MOTION_KINDS = ("footfall", "conv-lstm")
 SOUND_KINDS = ("microphone",)
-_OPPOSITE: dict[Foot, Foot] = {"same": "other", "other": "same", "unknown": "unknown"}
 
 
 def motion_detector(profile: Profile) -> Detector[Samples]:
-    weights = _weights(profile.model, MOTION_KINDS, "footfall.npz")
+    weights = motion_weights(profile)
     detector: Detector[Samples]
     if weights.kind == "conv-lstm":
         from iola.detection.gate import GateDetector
@@ -36,9 +35,7 @@ def motion_detector(profile: Profile) -> Detector[Samples]:
 def sound_detector(profile: Profile) -> Detector[Sound]:
     from iola.detection.microphone import MicrophoneDetector
 
-    detector: Detector[Sound] = MicrophoneDetector(
-        _weights(profile.model, SOUND_KINDS, "microphone.npz")
-    )
+    detector: Detector[Sound] = MicrophoneDetector(sound_weights(profile))
     _tune(detector, profile)
     return detector
 
@@ -58,19 +55,20 @@ def observe(walk: Walk, profile: Profile) -> Iterator[tuple[int, Observation]]:
 
 
 def detect(walk: Walk, profile: Profile) -> Iterator[Footfall]:
-    """Each footfall once, in order of `reported_s`. Of two shoes, each speaks for itself."""
-    found = observe(walk, profile)
-    footfalls = [(sensor, step) for sensor, step in found if isinstance(step, Footfall)]
-    shoes = {sensor for sensor, step in footfalls if step.foot == "same"}
-    if len(shoes) > 1:
-        footfalls = [(sensor, step) for sensor, step in footfalls if step.foot == "same"]
-    elif footfalls:
-        witness = min(shoes or {sensor for sensor, _ in footfalls})
-        footfalls = [(sensor, step) for sensor, step in footfalls if sensor == witness]
-    named = (
-        replace(step, foot=_OPPOSITE[step.foot]) if sensor else step for sensor, step in footfalls
-    )
-    return iter(sorted(named, key=lambda step: step.reported_s))
+    """Each footfall once, in order of `reported_s`, however many sensors felt it."""
+    witnesses = Witnesses()
+    felt = [(sensor, seen) for sensor, seen in observe(walk, profile) if isinstance(seen, Footfall)]
+    for sensor, footfall in sorted(felt, key=lambda pair: pair[1].reported_s):
+        if isinstance(admitted := witnesses.admit(sensor, footfall), Footfall):
+            yield admitted
+
+
+def motion_weights(profile: Profile) -> Weights:
+    return _weights(profile.model, MOTION_KINDS, "footfall.npz")
+
+
+def sound_weights(profile: Profile) -> Weights:
+    return _weights(profile.model, SOUND_KINDS, "microphone.npz")
 
 
 def _weights(path: Path | None, kinds: tuple[str, ...], shipped: str) -> Weights:

@@ -1,0 +1,39 @@
+"""`iola count`."""
+
+import json
+from pathlib import Path
+from typing import TYPE_CHECKING
+
+import click
+
+from iola.cli.options import FILE, chosen_profile, detector_options, walk_options
+
+if TYPE_CHECKING:
+    from iola.events import Placement
+
+
+@click.command()
+@click.argument("path", metavar="WALK", type=FILE)
+@click.option("--json", "as_json", is_flag=True, help="Print an object with steps and cadence.")
+@detector_options
+@walk_options
+def command(
+    path: Path,
+    as_json: bool,
+    placement: "Placement | None",
+    profile_name: str | None,
+    model: Path | None,
+    rate_hz: float | None,
+    unit: str | None,
+) -> None:
+    """Count a walk's steps, of both feet, and give its cadence in steps a minute."""
+    from iola.detection.tally import count
+    from iola.walks.read import load_walk
+
+    profile = chosen_profile(profile_name, placement, model)
+    found = count(load_walk(path, rate_hz=rate_hz, unit=unit), profile)
+    if as_json:
+        click.echo(json.dumps({"steps": found.steps, "cadence": round(found.cadence, 1)}))
+    else:
+        pace = f", {found.cadence:.1f} a minute" if found.cadence else ""
+        click.echo(f"{found.steps} step{'' if found.steps == 1 else 's'}{pace}")

@@ -1,0 +1,39 @@
+"""`iola detect`."""
+
+from pathlib import Path
+from typing import TYPE_CHECKING
+
+import click
+
+from iola.cli.options import FILE, chosen_profile, detector_options, walk_options
+
+if TYPE_CHECKING:
+    from iola.events import Placement
+
+
+@click.command()
+@click.argument("path", metavar="WALK", type=FILE)
+@detector_options
+@walk_options
+def command(
+    path: Path,
+    placement: "Placement | None",
+    profile_name: str | None,
+    model: Path | None,
+    rate_hz: float | None,
+    unit: str | None,
+) -> None:
+    """Print a walk's footfalls as CSV.
+
+    time_s is when the foot landed, and reported_s when the detector knew. foot is `same` for the
+    shoe that wears the sensor, `other` for the other one, and `unknown` for a phone or microphone.
+    """
+    from iola.detection.choose import detect
+    from iola.walks.read import load_walk
+
+    profile = chosen_profile(profile_name, placement, model)
+    footfalls = list(detect(load_walk(path, rate_hz=rate_hz, unit=unit), profile))
+    rows = (f"{step.time_s:.4f},{step.reported_s:.4f},{step.foot}" for step in footfalls)
+    click.echo("\n".join(["time_s,reported_s,foot", *rows]))
+    if not footfalls:
+        click.echo(f"No footfalls were found in {path}.", err=True)

@@ -1,0 +1,84 @@
+"""From the footfall network's outputs, frame by frame, to footfalls, forecasts and activity."""
+
+import math
+from collections.abc import Sequence
+
+from iola.events import Activity, Foot, Footfall, Forecast, Observation, Placement
+
+FEET: tuple[Foot, ...] = ("same", "other", "unknown")
+"""The network has a group of outputs for each. A shoe uses the first two, and a body the last."""
+LANDED, SINCE, SINCE_SPREAD, COMING, UNTIL, UNTIL_SPREAD = range(6)
+GROUP = 6
+WALKING, ON_SHOE = GROUP * len(FEET), GROUP * len(FEET) + 1
+OUTPUTS = ON_SHOE + 1
+
+LANDED_FROM_S, LANDED_UNTIL_S = -0.04, 0.2
+"""LANDED is the log odds that a contact was this long ago, and SINCE says just how long."""
+HORIZON_S = 0.8
+"""COMING is the log odds that the next contact is within this, and UNTIL says just when."""
+SINCE_UNIT_S, UNTIL_UNIT_S = 0.05, 0.25
+LEAST_SPREAD_S, SPREAD_UNIT_S = 0.002, 0.02
+
+REPORT_AFTER_S = 0.03
+"""The heel's knock comes about this long after contact, and settles when contact was."""
+PATIENCE_S = 0.13
+"""A doubtful contact waits until this long after, for more evidence."""
+SURE_SPREAD_S = 0.015
+SHORTEST_STEP_S, SHORTEST_STRIDE_S = 0.2, 0.42
+"""A sprinter's."""
+FRAMES_AN_ACTIVITY = 5
+_SWITCH_ODDS = 1.5
+"""Log odds needed to change one's mind about where the sensor is."""
+_SIGMA_PER_SPREAD = math.sqrt(2)
+"""Spreads are those of a Laplace distribution."""
+
+
+def spread_s(output: float) -> float:
+    return LEAST_SPREAD_S + SPREAD_UNIT_S * math.exp(min(output, 5))
+
+
+def probability(log_odds: float) -> float:
+    return 0.5 + 0.5 * math.tanh(log_odds / 2)
+
+
+class Decoder:
+    def __init__(self, placement: Placement, threshold: float) -> None:
+        self.threshold = threshold
+        self.on_shoe = placement == "shoe"
+        self._placement = placement
+        self._landed_s = [-math.inf] * len(FEET)
+        self._frames = 0
+
+    def read(self, outputs: Sequence[float], end_s: float, known_s: float) -> list[Observation]:
+        """One frame, whose last sample ends at `end_s`. Footfalls are left with the usual force."""
+        if self._placement == "auto" and abs(outputs[ON_SHOE]) > _SWITCH_ODDS:
+            self.on_shoe = outputs[ON_SHOE] > 0
+        found: list[Observation] = []
+        for index in (0, 1) if self.on_shoe else (2,):
+            landed, since, doubt, coming, until, spread = outputs[index * GROUP :][:GROUP]
+            since_s = since * SINCE_UNIT_S
+            if landed > -4 and self._is_new(index, end_s - since_s, since_s, landed, doubt):
+                self._landed_s[index] = end_s - since_s
+                found.append(Footfall(end_s - since_s, known_s, FEET[index]))
+            if coming > 0 and until > 0:
+                # A step that may not come at all is worth less, however well it would be timed.
+                sigma_s = _SIGMA_PER_SPREAD * spread_s(spread) / probability(coming) ** 2
+                found.append(Forecast(end_s + until * UNTIL_UNIT_S, known_s, sigma_s, FEET[index]))
+        self._frames += 1
+        if self._frames % FRAMES_AN_ACTIVITY == 0:
+            found.append(Activity(known_s, probability(outputs[WALKING])))
+        return found
+
+    def confidence(self, outputs: Sequence[float]) -> float:
+        """That the sensor's own step has just landed."""
+        return probability(outputs[(0 if self.on_shoe else 2) * GROUP + LANDED])
+
+    def _is_new(self, index: int, time_s: float, since_s: float, odds: float, doubt: float) -> bool:
+        if since_s < REPORT_AFTER_S or time_s - max(self._landed_s) < SHORTEST_STEP_S:
+            return False
+        if self.on_shoe and time_s - self._landed_s[index] < SHORTEST_STRIDE_S:
+            return False
+        haste = max(PATIENCE_S - since_s, 0) / (PATIENCE_S - REPORT_AFTER_S)
+        if index == 0 and spread_s(doubt) * haste > SURE_SPREAD_S:
+            return False
+        return probability(odds) > self.threshold + 0.7 * (1 - self.threshold) * haste

@@ -1,0 +1,1 @@
+"""Training and calibrating the footfall network. Only `train` and `network` need torch."""

@@ -1,0 +1,183 @@
+"""Recorded walks as episodes: other paces, sizes and manners, with starts, turns and stops put in."""
+
+from dataclasses import dataclass
+
+import numpy as np
+import soxr
+
+from iola.events import Samples, Times
+from iola.training.corpus import Example
+from iola.training.footfall.episode import ALWAYS, EPISODE_S, TIME_S, Episode, Truth
+from iola.training.footfall.labels import snap, steps_by_bounce, with_other_foot
+from iola.training.footfall.simulated import fidgets_between
+from iola.training.scoring import within
+from iola.walks.clock import SampleClock
+from iola.walks.gait.shapes import RATE_HZ, Curve, Dice, knocks, smooth
+from iola.walks.gait.steps import LONGEST_STEP_S
+from iola.walks.walk import MotionWalk
+
+FEWEST_STEPS = 4
+SHORTEST_S = 2.0
+
+
+@dataclass(frozen=True, slots=True, eq=False)
+class Source:
+    """A whole recording at the simulator's rate, as its reading at rest and its movement."""
+
+    example: Example
+    truth: Truth
+    rest_g: Curve
+    movement_g: Curve
+    seams_s: Times
+    """The stillest moment of each stride or step, where it can be scaled without a click."""
+
+
+def evenly(samples: Samples) -> Curve:
+    """At the simulator's rate, from time 0."""
+    timed = SampleClock().feed(samples)
+    if len(timed.taken_s) < 2:
+        return np.zeros((0, 3))
+    rate_hz = 1 / max(float(np.median(np.diff(timed.taken_s))), 1e-3)
+    # A second of padding keeps the resampler's ringing clear of both ends.
+    time_s = np.arange(-1, timed.taken_s[-1] + 1, 1 / rate_hz)
+    even_g = np.stack([np.interp(time_s, timed.taken_s, axis) for axis in timed.accel_g.T], 1)
+    resampled: Curve = soxr.resample(even_g, rate_hz, RATE_HZ)[RATE_HZ:-RATE_HZ]
+    return resampled
+
+
+def source_of(example: Example) -> Source | None:
+    """None if there is nothing to learn from it."""
+    if not isinstance(example.walk, MotionWalk):
+        return None
+    accel_g = evenly(example.walk.sensors[0])
+    if len(accel_g) < SHORTEST_S * RATE_HZ:
+        return None
+    truth = _truth(example, example.walk, accel_g)
+    if truth is None or not len(truth.spans_s):
+        return None
+    rest_g = smooth(accel_g, 3.0)
+    seams_s = truth.times_s + 0.6 * np.minimum(np.diff(truth.times_s, append=np.inf), 0.7)
+    if truth.placement == "shoe":
+        seams = _flat_moments(accel_g, truth.times_s[truth.own])
+        seams_s, rest_g = seams / RATE_HZ, np.median(accel_g[seams], axis=0) + 0 * accel_g
+    return Source(example, truth, rest_g, accel_g - rest_g, seams_s)
+
+
+def _truth(example: Example, walk: MotionWalk, accel_g: Curve) -> Truth | None:
+    times_s, spans_s = example.times_s, example.spans_s
+    if example.labelled and not len(times_s):
+        return Truth("auto", times_s, times_s > 0, spans_s)
+    if not example.labelled:
+        if example.recording.placement != "body":
+            return None
+        times_s, spans_s = steps_by_bounce(accel_g)
+    elif len(example.own_s) < FEWEST_STEPS:
+        return None
+    elif example.on_shoe:
+        own = example.feet == "same"
+        if np.array_equal(times_s, walk.presses_s):
+            times_s, own = with_other_foot(snap(accel_g, times_s))
+        elif own.all():
+            times_s, own = with_other_foot(times_s)
+        return Truth("shoe", times_s, own, spans_s)
+    elif example.recording.label_kind.endswith("coarse") or len(walk.presses_s):
+        # Such labels give the pace, and say that nobody walked before or after. Not the phase.
+        first_s, last_s = times_s[0] - 0.35, times_s[-1] + 0.15
+        times_s, clear_s = steps_by_bounce(accel_g, float(np.median(np.diff(times_s))))
+        times_s = times_s[(times_s > first_s) & (times_s < last_s)]
+        clear_s = np.vstack([[0, first_s], clear_s, [last_s, len(accel_g) / RATE_HZ]])
+        spans_s = _joined(clear_s)
+    return Truth("body", times_s, np.zeros(len(times_s), bool), spans_s)
+
+
+def _joined(spans_s: Times) -> Times:
+    """Spans that touch, or nearly do, become one."""
+    spans_s = spans_s[np.argsort(spans_s[:, 0])]
+    ends_s = np.maximum.accumulate(spans_s[:, 1])
+    apart = spans_s[1:, 0] > ends_s[:-1] + 0.4
+    return np.stack([spans_s[np.r_[True, apart], 0], ends_s[np.r_[apart, True]]], 1)
+
+
+def _flat_moments(accel_g: Curve, contacts_s: Times) -> np.ndarray:
+    busy = smooth(np.abs(np.diff(accel_g, axis=0)).sum(axis=1), 0.15)
+    strides_s = np.minimum(np.diff(contacts_s, append=np.inf), 1.6)
+    starts_s = contacts_s[:, None] + strides_s[:, None] * np.linspace(0.16, 0.34, 12)
+    tried = (starts_s * RATE_HZ).astype(int).clip(0, len(busy) - 1)
+    return np.unique(tried[np.arange(len(tried)), busy[tried].argmin(axis=1)])
+
+
+def varied(source: Source, dice: Dice) -> Episode:
+    truth, rng = source.truth, dice.rng
+    from_s, to_s, speed = _time_map(source, dice)
+    source_s = np.interp(TIME_S, to_s, from_s)
+    gains = _gains(len(source.seams_s) + 1, dice, 0.25 if truth.placement == "shoe" else 0.5)
+    gain = smooth(gains[np.searchsorted(source.seams_s, source_s)], 0.12)[:, None]
+    gain *= speed ** dice(0.8, 1.8) * dice.scale(0.7, 1.45)
+    rest_g, moved_g = (_at(curve, source_s) for curve in (source.rest_g, source.movement_g))
+
+    # Another place on the limb mixes the axes otherwise, and adds some of the motion's curvature.
+    moved_g = moved_g @ (np.eye(3) + rng.normal(0, dice(0, 0.25), (3, 3)))
+    if dice.chance(0.5):
+        band_g = smooth(moved_g, dice(0.02, 0.06)) - smooth(moved_g, dice(0.1, 0.3))
+        moved_g += band_g @ rng.normal(0, 0.3, (3, 3))
+    if dice.chance(0.4):
+        moved_g += dice(-1, 1) * (moved_g - smooth(moved_g, dice(0.03, 0.08)))
+    kept = gains[np.searchsorted(source.seams_s, truth.times_s)] > 0
+    times_s, own = np.interp(truth.times_s[kept], from_s, to_s), truth.own[kept]
+    if truth.placement == "shoe" and dice.chance(0.35):
+        knocks_s = times_s[own & (times_s > -1) & (times_s < EPISODE_S)] + dice(0.01, 0.04)
+        sizes_g = dice.scale(1, 6) * np.exp(rng.normal(0, 0.2, len(knocks_s)))
+        moved_g += knocks(dice, len(TIME_S), knocks_s, sizes_g, rest_g[0], dice.scale(15, 55))
+
+    spans_s = np.interp(truth.spans_s, from_s, to_s) if len(truth.times_s) else ALWAYS
+    spans_s = spans_s[(spans_s[:, 1] > 0) & (spans_s[:, 0] < EPISODE_S)]
+    accel_g = rest_g + gain * moved_g + fidgets_between(times_s, dice)
+    return Episode(accel_g, Truth(truth.placement, times_s, own, spans_s))
+
+
+def _time_map(source: Source, dice: Dice) -> tuple[Times, Times, float]:
+    """Times in the source, where they fall in the episode, and how much faster that is."""
+    truth, end_s = source.truth, len(source.rest_g) / RATE_HZ
+    own_s, speed = truth.times_s[truth.own], dice.scale(0.7, 1.35)
+    from_s, stretch = np.arange(0, end_s, 0.5), np.ones(1)
+    if truth.placement == "shoe":
+        stride_s = dice.scale(0.9, 1.3) if dice.chance(0.6) else dice.scale(0.65, 2.0)
+        speed = float(np.clip(np.median(np.diff(own_s)) / stride_s, 0.7, 1.5))
+        # Landing, standing and swinging each take their own share of the stride.
+        marks_s = (own_s, source.seams_s, truth.times_s[~truth.own] + 0.1, np.array([0, end_s]))
+        from_s, firsts = np.unique(np.concatenate(marks_s), return_index=True)
+        shares = [np.full(len(marks), dice.scale(0.87, 1.15)) for marks in marks_s]
+        stretch = np.concatenate(shares)[firsts][:-1]
+    drift = np.interp(from_s[:-1], *_drift(end_s, dice))
+    to_s = np.concatenate([[0], np.cumsum(np.diff(from_s) * stretch * drift)]) / speed
+    labelled_s = from_s[within(from_s, truth.spans_s)]
+    middle_s = np.interp(dice.rng.choice(labelled_s) if len(labelled_s) else 0, from_s, to_s)
+    start_s = min(max(middle_s - dice(0.2, 0.8) * EPISODE_S, 0), max(to_s[-1] - EPISODE_S, 0))
+    return from_s, to_s - start_s, speed
+
+
+def _drift(end_s: float, dice: Dice) -> tuple[Times, Curve]:
+    times_s = np.arange(0, end_s + 6, dice(2, 6))
+    return times_s, np.exp(dice.rng.normal(0, dice.scale(0.005, 0.08), len(times_s)))
+
+
+def _gains(count: int, dice: Dice, smallest: float) -> Curve:
+    """For each stretch between seams: nothing while standing, and less in a turn or beside a stop."""
+    gains = np.exp(dice.rng.normal(0, 0.05, count))
+    if count == 1 or dice.chance(0.4):
+        return gains
+    rng, restless = dice.rng, dice(0.02, 0.12)
+    small = rng.random(count) < restless
+    for start in np.flatnonzero(rng.random(count) < restless / 2):
+        stop = start + int(rng.integers(2 * LONGEST_STEP_S + 1, 8))
+        small[max(start - 1, 0) : stop + 1] = True
+        gains[start:stop] = 0
+    return gains * np.where(small, rng.uniform(smallest, 1, count), 1)
+
+
+def _at(curve: Curve, times_s: Times) -> Curve:
+    place = np.clip(times_s * RATE_HZ, 0, len(curve) - 1.001)
+    piece = place.astype(int)
+    before = curve.take(piece, 0)
+    values: Curve = before + (curve.take(piece + 1, 0) - before) * (place - piece)[:, None]
+    return values

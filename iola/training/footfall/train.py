@@ -1,0 +1,110 @@
+"""`iola train --model iola`."""
+
+import math
+from collections.abc import Iterator, Mapping, Sequence
+
+import numpy as np
+import torch
+from torch import Tensor
+
+from iola.detection.motion import KIND
+from iola.detection.weights import save_weights
+from iola.errors import IolaError
+from iola.training.corpus import load_examples, split
+from iola.training.footfall.lessons import lessons
+from iola.training.footfall.network import LAYERS, MEMORY, FootfallNetwork, Muon, losses
+from iola.training.footfall.recorded import Source, source_of
+from iola.training.footfall.sensing import journeys
+from iola.training.footfall.validation import Validation
+from iola.training.index import find_recordings
+from iola.training.loop import Task, arrays_of, fit
+from iola.training.run import Run
+from iola.walks.gait.shapes import Dice
+
+EPISODES, PASSES = 1280, 3
+"""In an epoch. Making an episode costs about as much as learning from it once."""
+BATCH, FRAMES = 32, 125
+"""Gradients reach back 2.5 s, two strides. The state is carried through the whole episode."""
+CARRIED = 0.25
+"""The share of episodes that start in another's last state, as a walk of hours would."""
+PEAK_RATE = 4e-3
+HELD_OUT_SHARE = 0.6
+"""Of the epochs. People are few, so once the threshold is chosen the rest learn from everyone."""
+
+
+class FootfallTask(Task):
+    network: FootfallNetwork
+    epochs = 60
+    max_gradient_norm = 1.0
+
+    def __init__(self, learning: list[Source], held_out: list[Source], seed: int) -> None:
+        self.network = FootfallNetwork()
+        self._learning, self._held_out = learning, held_out
+        self._validation = Validation(held_out)
+        self._links = journeys(Dice(np.random.default_rng(seed)))
+        self._final_score: float | None = None
+
+    def optimizer(self) -> torch.optim.Optimizer:
+        return Muon(self.network.parameters())
+
+    def learning_rate(self, scores: Sequence[float], epochs: int) -> float:
+        if len(scores) >= math.ceil(HELD_OUT_SHARE * epochs):
+            self._final_score = max(scores)
+        return PEAK_RATE * min(1, (epochs - len(scores) - 0.7) / (0.8 * epochs))
+
+    def batches(self, rng: np.random.Generator) -> Iterator[tuple[Tensor, Tensor, Tensor, Tensor]]:
+        sources = self._learning + (self._held_out if self._final_score is not None else [])
+        inputs, wanted = map(torch.from_numpy, lessons(sources, self._links, EPISODES, Dice(rng)))
+        states = torch.zeros(2, LAYERS, EPISODES, MEMORY)
+        # Episodes start at different turns, so that every batch holds some beginnings.
+        parts = len(inputs) // FRAMES
+        delays = torch.randint(parts, (EPISODES,))
+        for turn in range(int(delays.max()) + PASSES * parts):
+            under_way = ((delays <= turn) & (turn < delays + PASSES * parts)).nonzero()[:, 0]
+            batches = max(1, round(len(under_way) / BATCH))
+            for chosen in under_way[torch.randperm(len(under_way))].tensor_split(batches):
+                first = (turn - delays[chosen]) % parts * FRAMES
+                fresh = chosen[first == 0]
+                carried = torch.rand(len(fresh), 1) < CARRIED
+                states[:, :, fresh] = states[:, :, fresh - 1] * carried
+                frames = first + torch.arange(FRAMES)[:, None]
+                yield inputs[frames, chosen], wanted[frames, chosen], states, chosen
+
+    def losses(self, batch: tuple[Tensor, Tensor, Tensor, Tensor]) -> Mapping[str, Tensor]:
+        inputs, wanted, states, chosen = batch
+        outputs, states[:, :, chosen] = self.network(inputs, states[:, :, chosen])
+        return losses(outputs, wanted)
+
+    def validate(self) -> Mapping[str, float]:
+        """With nobody held out the score stands still, and so the latest epoch is exported."""
+        if self._final_score is not None:
+            return {"score": self._final_score}
+        outputs, _ = self.network(torch.from_numpy(self._validation.inputs))
+        figures = self._validation.figures(outputs.numpy())
+        self.network.threshold.fill_(figures["threshold"])
+        return figures
+
+    def export(self, run: Run, validation: Mapping[str, float]) -> None:
+        arrays = {name: a.astype(np.float16) for name, a in arrays_of(self.network).items()}
+        threshold = round(float(arrays.pop("threshold")), 2)
+        save_weights(run.weights, KIND, arrays, {"threshold": threshold})
+
+
+def train(run: Run) -> None:
+    examples = load_examples(find_recordings(run.sources, "train"), unlabelled=True)
+    if not any(example.labelled for example in examples):
+        raise IolaError(
+            "None of these recordings has labelled footfalls. Mark them while recording, or list "
+            "them in NAME.steps.csv beside each recording."
+        )
+    useful = [each for each in examples if each.labelled or each.recording.placement == "body"]
+    learning, held_out = (
+        [source for example in part if (source := source_of(example))]
+        for part in split(useful, run.seed)
+    )
+    if not learning or not held_out:
+        raise IolaError(
+            "Training needs accelerometer recordings of some seconds, with enough labelled steps "
+            "to hold a part out. For sound files, give --model microphone."
+        )
+    fit(FootfallTask(learning, held_out, run.seed), run)
