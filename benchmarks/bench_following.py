@@ -89,7 +89,7 @@ def _jump(studio: Studio) -> Iterator[Figure]:
         misses += list(np.abs(misses_ms(heard.at(CRASH_HZ), steps_s)))
     yield Figure(
         "100 jumps to 128, at each place in the section, latency 0 and 200",
-        f"one branch and the right take in {right} of {len(trials)}; worst crash {max(misses):.1f} ms",
+        f"one branch, right take: {right} of {len(trials)}; worst crash {max(misses):.1f} ms",
         "all; 20 ms",
         right == len(trials) and max(misses) <= 20,
     )

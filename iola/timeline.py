@@ -39,10 +39,10 @@ class BeatMap:
 
     def seconds_at(self, beat: float) -> float:
         times = self.times_s
-        index = min(max(int(beat), 0), len(times) - 2)
+        index = 0 if len(times) == 2 else min(max(int(beat), 0), len(times) - 2)
         return times[index] + (beat - index) * (times[index + 1] - times[index])
 
     def beat_at(self, seconds: float) -> float:
         times = self.times_s
-        index = min(max(bisect_right(times, seconds) - 1, 0), len(times) - 2)
+        index = bisect_right(times, seconds, 1, len(times) - 1) - 1
         return index + (seconds - times[index]) / (times[index + 1] - times[index])

@@ -11,11 +11,12 @@ from iola.conductor.plan import Plan
 from iola.conductor.shuffle import Shuffler
 from iola.conductor.takes import Fit, TakeWatch
 from iola.events import Event
-from iola.song.model import Fill, Section, Song, Take
+from iola.song.model import Fill, Rule, Section, Song, Take
 
 CUE_AHEAD_S = 0.12
 """A passage is cued this long before it is heard: the warp reads ahead, and fades start early."""
 LONGEST_PICKUP_S = 8.0
+LONGEST_TRAIL = 16
 MOST_PLANNED = 16
 """Bounds the plan of a song whose pickups are longer than its sections."""
 WALK_OVER = "the walk is over"
@@ -29,8 +30,16 @@ class Arranger:
         self._plan = plan
         self._shuffler = shuffler
 
-    def visit(self, section: Section, previous: str | None, resting: bool = False) -> Visit:
-        return Visit(section, Form(section), previous, is_last=section.ends_song, resting=resting)
+    def visit(self, section: Section, trail: tuple[str, ...] = (), resting: bool = False) -> Visit:
+        return Visit(section, Form(section), trail, is_last=section.ends_song, resting=resting)
+
+    def follow_rule(self, left: Visit, rule: Rule, section: Section) -> Visit:
+        trail = left.trail
+        if not rule.to and len(trail) > 1:
+            trail = trail[:-1]
+        elif section is not left.section:
+            trail = (*trail, left.section.name)[-LONGEST_TRAIL:]
+        return self.visit(section, trail, left.resting or rule.when.walking is False)
 
     def passage(self, visit: Visit, fit: Fit, start: float, phase: float = 0.0) -> Passage:
         section = visit.section
@@ -84,7 +93,7 @@ class Arranger:
             return False
         self.song, old = song, last.visit
         section = song.sections.get(old.section.name, song.sections[song.start])
-        visit = self.visit(section, old.previous, old.resting)
+        visit = self.visit(section, old.trail, old.resting)
         visit.entry_pace = old.entry_pace
         same_place = section.name == old.section.name and section.bar_beats == old.section.bar_beats
         fit = takes.for_entry(section.takes, pace, last.fit)
@@ -98,8 +107,7 @@ class Arranger:
 
     def _leave(self, last: Passage, branch: Branch, now_s: float, pace: float, rate: float) -> None:
         old, rule = last.visit, branch.rule
-        previous = old.previous if branch.to is old.section else old.section.name
-        visit = self.visit(branch.to, previous, old.resting or rule.when.walking is False)
+        visit = self.follow_rule(old, rule, branch.to)
         visit.is_last |= branch.reason == WALK_OVER
         passage = self.passage(visit, takes.for_entry(branch.to.takes, pace, last.fit), 0.0)
         passage.news = arrival_news(passage, old.section.name, branch.reason, pace)

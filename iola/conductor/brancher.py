@@ -1,6 +1,5 @@
 """Which rule is taken, at which exit."""
 
-from collections.abc import Sequence
 from math import inf
 
 from iola.conductor import takes
@@ -34,38 +33,46 @@ class Brancher:
 
     def decide(self, visit: Visit, now_s: float, pace: Pace, rate: float) -> list[Event]:
         """At each exit, the first rule that holds and may leave there wins."""
-        rules, events = visit.section.rules, []
-        for index, rule in enumerate(rules):
-            if not holds(rule.when, pace, visit.entry_pace, inf):
-                continue
-            fill = self._fill(rule)
-            fit, fill_s = self._fill_fit(visit, fill, pace, rate) if fill else (None, 0.0)
-            targets = self._targets(visit, rule)
-            pickups_s = max(pickup_s(section.takes) for section in targets)
-            # Leaving on a beat or a bar can wait for a whole pickup; at the end it cannot.
-            least_s = max(fill_s, 0.0 if rule.at == "end" else pickups_s) + LEAST_NOTICE_S
-            beat = self._exit(visit, rule.at, least_s, rate, on_step=bool(fill) or rule.at != "end")
-            if fill and not visit.branch:
-                events += self._missed(visit, rule, fill, beat, now_s, pace, rate)
-            if visit.branch and beat > visit.branch.beat - EPSILON:
-                continue
-            if visit.is_last and beat > visit.form.length + EPSILON:
-                continue
-            left_s = self._plan.seconds_to(visit, beat, rate)
-            notice_s = max(pickups_s, pickup_s(visit.section.takes) if rule.at == "end" else 0.0)
-            if fill:
-                notice_s = max(notice_s, fill_s + pickup_s(fill.takes) + RUN_IN_STEPS / rate)
-            if left_s > notice_s + CUE_AHEAD_S + LEAST_NOTICE_S:
-                continue
-            if self.winner(visit, rules[: index + 1], beat, pace) is not rule:
-                continue
-            if fill and not _can_land(visit.section, now_s, left_s * rate, pace):
-                continue
+        events = []
+        for rule in visit.section.rules:
+            due = now_s >= visit.next_look_s.get(rule, 0.0)
+            if due and holds(rule.when, pace, visit.entry_pace, plays=inf):
+                events += self._weigh(visit, rule, now_s, pace, rate)
+        return events
+
+    def _weigh(
+        self, visit: Visit, rule: Rule, now_s: float, pace: Pace, rate: float
+    ) -> list[Event]:
+        """Take the rule, if its next exit is just near enough to need deciding."""
+        fill = self._fill(rule)
+        fit, fill_s = self._fill_fit(visit, fill, pace, rate) if fill else (None, 0.0)
+        notice_s = max(pickup_s(section.takes) for section in self._targets(visit, rule))
+        # Leaving on a beat or a bar can wait for a whole pickup; at the end it cannot.
+        least_s = max(fill_s, 0.0 if rule.at == "end" else notice_s) + LEAST_NOTICE_S
+        beat = self._exit(visit, rule.at, least_s, rate, on_step=bool(fill) or rule.at != "end")
+        if rule.at == "end":
+            notice_s = max(notice_s, pickup_s(visit.section.takes))
+        if fill:
+            notice_s = max(notice_s, fill_s + pickup_s(fill.takes) + RUN_IN_STEPS / rate)
+        left_s = self._plan.seconds_to(visit, beat, rate)
+        spare_s = left_s - notice_s - CUE_AHEAD_S - LEAST_NOTICE_S
+        if spare_s > 0:
+            # Looking again after a third of the time is safe at any change of pace.
+            visit.next_look_s[rule] = now_s + min(spare_s / 3, 1.0)
+            return self._missed(visit, rule, fill, beat, now_s, pace, rate) if fill else []
+        last_chance = visit.branch.beat - EPSILON if visit.branch else inf
+        if visit.is_last:
+            last_chance = min(last_chance, visit.form.length + EPSILON)
+        if (
+            beat < last_chance
+            and self.winner(visit, beat, pace) is rule
+            and (not fill or _can_land(visit.section, now_s, left_s * rate, pace))
+        ):
             branch = self._commit(visit, rule, beat, self.reason(visit, rule, beat, pace))
             if fill and fit:
                 self._arranger.fill(visit, branch, fill, fit, rate)
                 del self._next_fills[rule]
-        return events
+        return []
 
     def end_with(self, ending: Section, rate: float) -> None:
         """Go to the ending from the next bar line, or from a branch that is already under way."""
@@ -79,9 +86,9 @@ class Brancher:
             beat = self._exit(visit, "bar", least_s, rate, on_step=False)
             self._commit(visit, Rule({ending.name: 1.0}, at="bar"), beat, WALK_OVER)
 
-    def winner(self, visit: Visit, rules: Sequence[Rule], beat: float, pace: Pace) -> Rule | None:
+    def winner(self, visit: Visit, beat: float, pace: Pace) -> Rule | None:
         plays = visit.form.plays(beat)
-        for rule in rules:
+        for rule in visit.section.rules:
             if visit.form.is_line(beat, rule.at) and holds(
                 rule.when, pace, visit.entry_pace, plays
             ):
@@ -92,8 +99,8 @@ class Brancher:
         """The section that will follow this play, if the walker carries on like this."""
         if visit.branch:
             return visit.branch.to.name
-        rule = self.winner(visit, visit.section.rules, end, pace)
-        return " or ".join(rule.to or [visit.previous or ""]) if rule else None
+        rule = self.winner(visit, end, pace)
+        return rule and " or ".join(section.name for section in self._targets(visit, rule))
 
     def reason(self, visit: Visit, rule: Rule, beat: float, pace: Pace) -> str:
         reason = explain(rule.when, pace, visit.entry_pace, visit.form.plays(beat))
@@ -108,8 +115,8 @@ class Brancher:
 
     def _targets(self, visit: Visit, rule: Rule) -> list[Section]:
         song = self._arranger.song
-        left = song.sections.get(visit.previous or song.start, song.sections[song.start])
-        return [song.sections[name] for name in rule.to] or [left]
+        left = [name for name in (song.start, *visit.trail) if name in song.sections][-1:]
+        return [song.sections[name] for name in rule.to or left]
 
     def _commit(self, visit: Visit, rule: Rule, beat: float, reason: str) -> Branch:
         self._plan.call_off(visit, beat)
@@ -157,10 +164,12 @@ class Brancher:
         rate: float,
     ) -> list[Event]:
         """Say so, once, when a rule holds at an exit that its fill cannot reach."""
+        if visit.branch:
+            return []
         soonest = self._exit(visit, rule.at, 0.0, rate, on_step=False)
         if rule.at == "beat" or soonest > beat - EPSILON or visit.waited_at == soonest:
             return []
-        if self.winner(visit, visit.section.rules, soonest, pace) is not rule:
+        if self.winner(visit, soonest, pace) is not rule:
             return []
         visit.waited_at = soonest
         why = self.reason(visit, rule, soonest, pace)

@@ -140,7 +140,7 @@ class Conductor:
             and abs(rate * pace.period_s - 1) < STILL_AT_PACE
         )
         place = self._next_bar(playing) if self.plan.begun else _Place(visit, playing.start)
-        leaves = was_resting and self._brancher.winner(visit, visit.section.rules, place.beat, pace)
+        leaves = was_resting and self._brancher.winner(visit, place.beat, pace)
         bound_for_rest = visit.branch and visit.branch.rule.when.walking is False
         adrift = visit.section.follow == "lock" and not in_step
         if not visit.is_last and (leaves or adrift or bound_for_rest):
@@ -152,15 +152,18 @@ class Conductor:
         arranger, song = self._arranger, self._arranger.song
         previous, reason = None, "the walker set off"
         if place is None:
-            visit, start = arranger.visit(song.sections[song.start], None), 0.0
+            visit, start = arranger.visit(song.sections[song.start]), 0.0
         else:
             visit, start = place.visit, place.beat
             previous, reason = visit.section.name, "the walker set off again"
             if visit.is_last and start > visit.form.length - EPSILON:
                 start = 0.0
-            elif rule := self._brancher.winner(visit, visit.section.rules, start, pace):
+            elif rule := self._brancher.winner(visit, start, pace):
                 reason = self._brancher.reason(visit, rule, start, pace)
-                visit, start = arranger.visit(self._brancher.target(visit, rule), previous), 0.0
+                visit, start = (
+                    arranger.follow_rule(visit, rule, self._brancher.target(visit, rule)),
+                    0.0,
+                )
         section = visit.section
         passage = arranger.passage(visit, takes.nearest(section.takes, pace.per_minute), start)
         passage.news = [Event(0.0, "music", {"playing": True, "reason": reason})]

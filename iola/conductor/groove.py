@@ -100,4 +100,4 @@ def _between(at_zero: float, at_one: float, share: float) -> float:
 
 
 def _within(value: float, limit: float) -> float:
-    return min(max(value, -limit), limit)
+    return limit if value > limit else -limit if value < -limit else value

@@ -31,13 +31,16 @@ class Visit:
 
     section: Section
     form: Form
-    previous: str | None = None
+    trail: tuple[str, ...] = ()
+    """The sections that led here, latest last. `back` retraces them."""
     entry_pace: float | None = None
     branch: Branch | None = None
     is_last: bool = False
     resting: bool = False
     """It was reached by a rule for `stopped`, so it plays on for a walker who stands."""
     waited_at: float | None = None
+    next_look_s: dict[Rule, float] = field(default_factory=dict)
+    """When each rule whose exit was still far off is worth weighing again."""
 
 
 @dataclass(eq=False)

@@ -37,7 +37,7 @@ class Fit:
 
     @property
     def steps_per_beat(self) -> float:
-        return float(self.take.pulse) * self.octave
+        return self.pace / self.take.bpm
 
     @property
     def pace(self) -> float:

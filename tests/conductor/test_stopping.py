@@ -58,3 +58,14 @@ def test_a_last_section_ends_the_song_though_the_walk_goes_on(studio):
 def test_a_walk_with_no_steady_steps_is_silent(studio):
     heard = listen(studio.song({"a": studio.section(1, {100: 1000})}), walk_of([1, 1.5, 4.2]))
     assert not heard.audio.any()
+
+
+def test_a_rest_does_not_make_a_section_forget_where_it_came_from(studio):
+    sections = {
+        "a": studio.section(1, {100: 1000}, next=[{"to": "b", "when": {"plays": 2}}]),
+        "b": studio.section(4, {100: 2000}, next=[{"back": True}]),
+        "rest": studio.section(1, {100: 3000}, next=[{"back": True, "when": "walking"}]),
+    }
+    song = studio.song(sections, anywhere=[{"to": "rest", "when": "stopped", "at": "beat"}])
+    heard = listen(song, walk_of(steps((100, 9), (0, 6), (100, 18))))
+    assert heard.order[:5] == [1000, 2000, 3000, 2000, 1000]
