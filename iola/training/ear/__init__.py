@@ -1,0 +1,1 @@
+"""Teaching and judging the models that hear footsteps."""
