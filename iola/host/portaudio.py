@@ -1,5 +1,6 @@
 """Finding sound devices. PortAudio is loaded on first use."""
 
+import atexit
 from dataclasses import dataclass
 from typing import Any, Literal
 
@@ -41,6 +42,11 @@ def rescan() -> None:
     if sounddevice._initialized:
         sounddevice._terminate()
     sounddevice._initialize()
+
+
+def abandon() -> None:
+    """Leave PortAudio running at exit. Shutting it down aborts the process if JACK has died."""
+    atexit.unregister(library()._exit_handler)
 
 
 def devices(direction: Direction) -> list[Device]:

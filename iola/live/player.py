@@ -66,8 +66,6 @@ class Player:
         self.status = Status()
         self.settings: dict[str, Setting] = {}
         self.finished = False
-        self.on_tick: Callable[[float], None] | None = None
-        """Given the seconds that each tick took to make."""
         self._outputs, self._buffer_s, self._earliest_s = outputs, buffer_s, earliest_s
         sensors = [inlet.sensor for inlet in inbox.inlets]
         # Beside a shoe, a microphone is only recorded.
@@ -118,7 +116,7 @@ class Player:
                 self.engine.feed(item)
 
     def _tick(self) -> None:
-        began_s, end_s = host_s(), self.inbox.end_s
+        end_s = self.inbox.end_s
         self.take_readings()
         if end_s is not None:
             self.finish(end_s)
@@ -134,8 +132,6 @@ class Player:
         if self._ticks % PUBLISH_TICKS == 0:
             self._publish()
         self.finished = self.engine.finished
-        if self.on_tick:
-            self.on_tick(host_s() - began_s)
 
     def _heard(self, block: Block) -> Audio:
         tap_along, audio, start = self.tap_along, block.audio, self._gain

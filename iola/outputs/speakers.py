@@ -20,8 +20,10 @@ DEVICE_BUFFER_S = 0.04
 USUAL_RATE_HZ = 48_000
 WARM_UP_PULLS = 8
 """Enough callbacks to see how far ahead the device asks."""
-WATCH_S = 0.25
+WARM_UP_S = 5.0
+WATCH_S = 0.5
 SILENT_WATCHES = 6
+"""A sound server that was idle can take two seconds to ask for more."""
 GIVE_UP_S = 15.0
 CLOSE_S = 2.0
 
@@ -42,7 +44,7 @@ class Speakers:
         self._stream: Any = None
         self._nominal_s = DEVICE_BUFFER_S
         self._lost_s: float | None = None
-        self._prioritised = False
+        self._prioritised = self._hopeless = False
         self._closing = threading.Event()
         self._watcher = threading.Thread(target=self._watch, name="speakers", daemon=True)
 
@@ -54,11 +56,13 @@ class Speakers:
     def __exit__(self, *_: object) -> None:
         self._closing.set()
         # A driver whose device has gone may never return from closing.
-        self._watcher.join(CLOSE_S)
+        self._watcher.join(CLOSE_S if self._lost_s is None else 0)
+        if self._watcher.is_alive() or self._lost_s is not None:
+            portaudio.abandon()
 
     def warm_up(self) -> None:
         """Wait until the playhead knows the device's latency."""
-        deadline_s = host_s() + CLOSE_S
+        deadline_s = host_s() + WARM_UP_S
         while self.playhead.pulls < WARM_UP_PULLS:
             if host_s() > deadline_s:
                 raise IolaError(f"{self.name} takes no sound. Choose another with --device.")
@@ -67,11 +71,8 @@ class Speakers:
     def check(self) -> None:
         """Raises IolaError once the device has been gone for too long."""
         lost_s = self._lost_s
-        if lost_s is not None and host_s() - lost_s > GIVE_UP_S:
-            raise IolaError(
-                f"The sound device {self.name} has gone and did not return within "
-                f"{GIVE_UP_S:g} s. Connect it and start again."
-            )
+        if lost_s is not None and (self._hopeless or host_s() - lost_s > GIVE_UP_S):
+            raise IolaError(f"The sound device {self.name} has gone. Connect it and start again.")
 
     def _open(self) -> None:
         sounddevice = portaudio.library()
@@ -107,18 +108,27 @@ class Speakers:
     def _watch(self) -> None:
         pulls, silent = 0, 0
         while not self._closing.wait(WATCH_S):
-            if self.playhead.pulls != pulls:
-                pulls, silent = self.playhead.pulls, 0
-                if self._lost_s is not None:
-                    self._lost_s = None
-                    self._warn(f"{self.name} is back.")
-            elif (silent := silent + 1) >= SILENT_WATCHES:
+            silent = 0 if self.playhead.pulls != pulls else silent + 1
+            pulls = self.playhead.pulls
+            if not silent and self._lost_s is not None:
+                self._lost_s = None
+                self._warn(f"{self.name} is back.")
+            elif silent >= SILENT_WATCHES or (silent and not self._active()):
                 if self._lost_s is None:
                     self._lost_s = host_s()
                     self._warn(f"The sound device {self.name} has stopped. Waiting for it.")
-                silent = SILENT_WATCHES // 2
-                self._reopen()
+                if "JACK" in self._device.system:
+                    # JACK calls back by itself after a pause, and PortAudio cannot outlive it.
+                    self._hopeless = not self._active()
+                else:
+                    silent = 0
+                    self._reopen()
         self._close()
+
+    def _active(self) -> bool:
+        with suppress(portaudio.library().PortAudioError):
+            return bool(self._stream and self._stream.active)
+        return False
 
     def _reopen(self) -> None:
         """By name, so that lost headphones never turn into a loudspeaker."""

@@ -77,15 +77,12 @@ class Microphone(Sensor):
                     started = True
                     aligner.restart()
                     self._listen(aligner, inlet, stop)
-            except (portaudio.library().PortAudioError, IolaError, queue.Empty) as error:
+            except (portaudio.library().PortAudioError, IolaError) as error:
                 if not started:
                     raise IolaError(
                         f"Cannot listen with {self.name}: {error}. Check that no other program "
                         "holds it, and that this terminal may use the microphone."
                     ) from error
-                if self.connected:
-                    inlet.warn(f"The microphone {self.name} has stopped. Waiting for it.")
-                self.connected = False
                 stop.wait(1.0)
 
     def _open(self) -> Any:
@@ -108,7 +105,15 @@ class Microphone(Sensor):
 
     def _listen(self, aligner: SoundAligner, inlet: Inlet, stop: threading.Event) -> None:
         while not stop.is_set():
-            heard_host_s, data = self._blocks.get(timeout=SILENCE_S)
+            try:
+                heard_host_s, data = self._blocks.get(timeout=SILENCE_S)
+            except queue.Empty:
+                # Said first, as closing a device that has gone can take for ever.
+                if self.connected:
+                    inlet.warn(f"The microphone {self.name} has stopped. Waiting for it.")
+                self.connected = False
+                portaudio.abandon()
+                raise IolaError("it gives no sound") from None
             self.connected = True
             inlet.begin()
             if (now_s := inlet.now_s()) is not None:

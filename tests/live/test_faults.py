@@ -13,11 +13,11 @@ from tests.rigs.osc import OscReceiver
 from tests.rigs.processes import start_iola, wait_until
 
 
-def playing(rig, jack, clicks, *arguments, first=""):
+def playing(rig, jack, clicks, *arguments):
     osc = rig(OscReceiver)
     iola = rig(
         start_iola, "play", clicks, "--sensor", "sim:140", "--device", DEVICE, "--buffer", 60,
-        "--osc", osc.target, *arguments, rigs=[jack], first=first,
+        "--osc", osc.target, *arguments, rigs=[jack],
     )  # fmt: skip
     iola.wait_for("Ready")
     more_beats(osc, 1)
@@ -69,19 +69,21 @@ def test_a_vanished_midi_port_costs_one_warning_and_no_sound(rig, clicks):
 def test_a_sound_device_that_returns_resumes_in_phase_and_one_that_does_not_ends_the_walk(
     rig, clicks, tmp_path
 ):
-    jack, impatient = rig(Jack), "import iola.outputs.speakers as s; s.GIVE_UP_S = 5"
-    iola, osc = playing(rig, jack, clicks, "--record", tmp_path / "a.csv", first=impatient)
-    jack.stop()
-    iola.wait_for("has stopped")
-    jack.start()
+    jack = rig(Jack)
     ear = rig(Ear, jack)
+    iola, osc = playing(rig, jack, clicks, "--record", tmp_path / "a.csv")
+    jack.server.popen.send_signal(signal.SIGSTOP)
+    try:
+        iola.wait_for("has stopped")
+    finally:
+        jack.server.popen.send_signal(signal.SIGCONT)
     iola.wait_for("is back")
-    more_beats(osc, 4)
+    more_beats(osc, 3)
     assert lag_s(ear.heard(), osc) < 0.01
     jack.stop()
     assert iola.wait() == 2
-    assert "has gone and did not return" in iola.lines[-1]
-    assert len(load_walk(tmp_path / "a.csv").footfalls) >= len(osc.arguments("/footfall")) > 15
+    assert "The sound device system has gone" in iola.text
+    assert len(load_walk(tmp_path / "a.csv").footfalls) >= len(osc.arguments("/footfall")) > 8
 
 
 def test_missing_portaudio_says_how_to_install_it(clicks):

@@ -11,8 +11,8 @@ from iola.events import Samples
 from iola.sensors import bluetooth
 from iola.walks.read import load_walk
 from tests.rigs.bluetooth import Bluetooth, Board
-from tests.rigs.clicks import RATE_HZ, click_frames, nearest_errors
-from tests.rigs.jack import DEVICE, PERIOD, Ear, Jack
+from tests.rigs.clicks import click_frames, nearest_errors
+from tests.rigs.jack import DEVICE, PERIOD, RATE_HZ, Ear, Jack
 from tests.rigs.phone import Phone
 from tests.rigs.processes import start_iola
 

@@ -84,7 +84,8 @@ class Device(with_properties(**DEVICE, Connected="b", ServicesResolved="b", Pair
         address = f"C1:00:00:00:00:0{number}"
         super().__init__(
             "Device1", Address=address, Name=plan["name"], Alias=plan["name"], Adapter=ADAPTER,
-            UUIDs=firmware.advertised, RSSI=-50, Connected=False, ServicesResolved=False, Paired=False,
+            UUIDs=firmware.advertised, RSSI=-50, Paired=False,
+            Connected=False, ServicesResolved=False,
         )  # fmt: skip
         path = f"{ADAPTER}/dev_{address.replace(':', '_')}"
         service = f"{path}/service0010"

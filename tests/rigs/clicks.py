@@ -1,49 +1,31 @@
-"""A song whose beats can be found in its sound to a fraction of a millisecond."""
+"""A song for live tests, and finding its beats in what was heard."""
 
 from pathlib import Path
 
 import numpy as np
-import soundfile
 from numpy.typing import NDArray
 
-RATE_HZ = 48_000
+from benchmarks.clicks import RATE_HZ, Studio, find_clicks
+from iola.events import Audio, Times
+
 TEMPOS = (80, 100, 120, 140)
-BEATS = 4
 
 
 def click_song(folder: Path) -> Path:
     """Two sections of one bar, which take turns by way of a fill and its crash."""
-    since_s = np.arange(RATE_HZ // 50) / RATE_HZ
-    click = 0.5 * np.cos(2 * np.pi * 1000 * since_s) * np.exp(-since_s / 0.003)
-    for bpm in TEMPOS:
-        audio = np.zeros(round(BEATS * 60 / bpm * RATE_HZ))
-        for beat in range(BEATS):
-            start = round(beat * 60 / bpm * RATE_HZ)
-            audio[start : start + len(click)] = click
-        soundfile.write(folder / f"{bpm}.wav", audio, RATE_HZ)
-    soundfile.write(folder / "crash.wav", click / 100, RATE_HZ)
-    takes = ", ".join(f"{{bpm: {bpm}, audio: {bpm}.wav}}" for bpm in TEMPOS)
-    (folder / "song.yaml").write_text(
-        f"""iola: 1
-title: Clicks
-sections:
-  verse: {{bars: 1, takes: [{takes}], next: [{{to: chorus, fill: roll}}]}}
-  chorus: {{bars: 1, takes: [{takes}], next: [{{to: verse}}]}}
-fills:
-  roll: {{beats: 1, crash: crash.wav, takes: [{takes}]}}
-"""
-    )
-    return folder / "song.yaml"
+    studio, pitches_hz = Studio(folder), dict.fromkeys(map(float, TEMPOS), 1000.0)
+    sections = {
+        "verse": studio.section(1, pitches_hz, next=[{"to": "chorus", "fill": "roll"}]),
+        "chorus": studio.section(1, pitches_hz, next=[{"to": "verse"}]),
+    }
+    return studio.song(sections, title="Clicks", fills={"roll": studio.fill(1, TEMPOS)}).path
 
 
-def click_frames(audio: NDArray[np.float32]) -> NDArray[np.intp]:
-    loud = np.flatnonzero(np.abs(audio) > 0.1)
-    return loud[np.diff(loud, prepend=-RATE_HZ) > RATE_HZ // 10]
+def click_frames(audio: Audio) -> NDArray[np.intp]:
+    return np.rint(find_clicks(audio)[0] * RATE_HZ).astype(np.intp)
 
 
-def nearest_errors(
-    times: NDArray[np.float64], references: NDArray[np.float64]
-) -> NDArray[np.float64]:
-    """How far each of `times` lies after the reference nearest to it."""
-    errors = np.subtract.outer(times, references)
-    return np.asarray(errors[np.arange(len(times)), np.abs(errors).argmin(axis=1)])
+def nearest_errors(times_s: Times, references_s: Times) -> Times:
+    """How far each time lies after the reference nearest to it."""
+    errors_s = np.subtract.outer(times_s, references_s)
+    return np.asarray(errors_s[np.arange(len(times_s)), np.abs(errors_s).argmin(axis=1)])

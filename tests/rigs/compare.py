@@ -11,8 +11,8 @@ from iola.song.load import load_song
 from iola.walks.read import load_walk
 from iola.walks.setup import load_setup
 from iola.walks.walk import MotionWalk
-from tests.rigs.clicks import RATE_HZ, click_frames, nearest_errors
-from tests.rigs.jack import Heard
+from tests.rigs.clicks import click_frames, nearest_errors
+from tests.rigs.jack import RATE_HZ, Heard
 
 PACKED = 3
 NEARBY_PACKETS = 60

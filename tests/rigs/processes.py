@@ -102,7 +102,7 @@ def python(module: str, *arguments: object, env: Mapping[str, str]) -> Process:
 
 
 def start_iola(*arguments: object, rigs: Sequence[Any] = (), first: str = "") -> Process:
-    """The real command, after the Python in `first`. It finds no JACK or bus but those of `rigs`."""
+    """The real command, after the Python in `first`. It finds only the JACK and bus of `rigs`."""
     env = {
         "JACK_DEFAULT_SERVER": f"iola-absent-{os.getpid()}",
         "JACK_NO_START_SERVER": "1",

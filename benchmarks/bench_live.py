@@ -1,0 +1,80 @@
+"""Live play through a fake MetaWear, bleak, the engine and PortAudio, recorded from JACK.
+
+IOLA_LIVE_MINUTES sets the length of the run with the shipped song: 1 unless it is given.
+"""
+
+import os
+import tempfile
+from collections.abc import Iterator
+from pathlib import Path
+
+import numpy as np
+
+from benchmarks.figure import Figure
+from benchmarks.live_run import SETTLE_S, real_shoe, run_live
+from iola.events import Samples
+from iola.timeline import TICK_S
+from tests.rigs.clicks import click_song
+from tests.rigs.compare import beat_errors_s
+
+SONG = "crosswalk"
+STARTS = 4
+FLAT_MB = 5.0
+
+
+def measure() -> Iterator[Figure]:
+    shoe = real_shoe()
+    with tempfile.TemporaryDirectory() as folder:
+        yield from _against_the_render(shoe, Path(folder))
+        yield from _long_run(shoe, Path(folder), float(os.environ.get("IOLA_LIVE_MINUTES", 1)))
+    runs = [run_live([SONG], 0, shoe=shoe) for _ in range(STARTS)]
+    ready_s = float(np.median([run.ready_s for run in runs]))
+    measured = f"{ready_s:.2f} s (median of {STARTS}; load {os.getloadavg()[0]:.1f})"
+    yield Figure("command to ready, with scan and connection", measured, "< 1.5 s", ready_s < 1.5)
+
+
+def _against_the_render(shoe: Samples, folder: Path) -> Iterator[Figure]:
+    song, recording = click_song(folder), folder / "clicks.csv"
+    run = run_live([song, "--record", recording], 60, shoe=shoe, keep_audio=True)
+    errors_ms = 1000 * np.abs(beat_errors_s(run.heard, song, recording, run.sent_s))
+    median_ms = float(np.median(errors_ms))
+    yield Figure(
+        "beats heard live, against the render of the same arrivals",
+        f"median {median_ms:.1f} ms, 95 % within {np.percentile(errors_ms, 95):.1f} ms "
+        f"({len(errors_ms)} beats; load {run.load:.1f})",
+        "median < 5 ms",
+        median_ms < 5,
+    )
+
+
+def _long_run(shoe: Samples, folder: Path, minutes: float) -> Iterator[Figure]:
+    run = run_live([SONG, "--record", folder], 60 * minutes, shoe=shoe)
+    yield Figure(
+        f"gaps in {minutes:g} min of {SONG}, while recording",
+        f"{run.our_gaps} ours, of {len(run.heard.gaps_s)} in the sound; the computer froze "
+        f"{len(run.freezes_s)} times; {run.dropouts} on the status line (load {run.load:.1f})",
+        "0 ours",
+        not run.our_gaps,
+    )
+    early_mb, last_mb = run.memory_mb[len(run.memory_mb) // 5], run.memory_mb[-1]
+    yield Figure(
+        "memory a fifth of the way through, and at the end",
+        f"{early_mb:.0f} MB, {last_mb:.0f} MB",
+        "flat",
+        last_mb - early_mb < FLAT_MB,
+    )
+    yield Figure("CPU, all threads", f"{run.cpu_share:.1%}", "< 10 %", run.cpu_share < 0.1)
+    ticks_ms = 1000 * run.ticks_s[round(SETTLE_S / TICK_S) :]
+    slow_ms = float(np.percentile(ticks_ms, 99))
+    yield Figure(
+        "time to make a 10 ms block: median, and 99th percentile",
+        f"{np.median(ticks_ms):.2f} ms, {slow_ms:.2f} ms",
+        "< 5 ms",
+        slow_ms < 1000 * TICK_S / 2,
+    )
+    yield Figure(
+        "Iola's own delay from a sample's arrival to the device",
+        f"{run.own_delay_ms - 1000 * TICK_S:.0f} to {run.own_delay_ms:.0f} ms",
+        "< 30 ms",
+        run.own_delay_ms < 30,
+    )

@@ -1,0 +1,61 @@
+"""Instruments for a live run: one inside the playing process, and one beside it."""
+
+import atexit
+import json
+import os
+import threading
+import time
+from array import array
+from contextlib import suppress
+from pathlib import Path
+from typing import Any
+
+NAP_S = 0.004
+FREEZE_S = 0.01
+
+
+def attach(notes: str) -> None:
+    """Time every tick of this process's player, and write the times down at exit."""
+    from iola.live.player import Player
+    from iola.timeline import TICK_S
+
+    ticks_s = array("f")
+    tick, players = Player._tick, set()
+
+    def timed(player: Player) -> None:
+        began_s = time.perf_counter()
+        tick(player)
+        ticks_s.append(time.perf_counter() - began_s)
+        players.add(player)
+
+    def write() -> None:
+        for player in players:
+            assert player.playhead
+            ahead_ms = player.latency_ms - player.headphones_ms - 1000 * player.playhead.device_s
+            noted: dict[str, Any] = {
+                "ticks_s": list(ticks_s),
+                # A sample that just misses one tick waits for the next.
+                "own_delay_ms": ahead_ms + 1000 * TICK_S,
+                "dropouts": player.playhead.dropouts,
+            }
+            Path(notes).write_text(json.dumps(noted))
+
+    Player._tick = timed  # type: ignore[assignment, method-assign]
+    atexit.register(write)
+
+
+def report_freezes(core: int) -> None:
+    """Print each span in which a thread that does nothing but sleep could not wake."""
+    os.sched_setaffinity(0, {core})
+    with suppress(OSError):
+        os.sched_setscheduler(0, os.SCHED_FIFO, os.sched_param(50))
+    while True:
+        before_s = time.perf_counter()
+        time.sleep(NAP_S)
+        if (after_s := time.perf_counter()) - before_s > NAP_S + FREEZE_S:
+            os.write(1, f"{before_s} {after_s}\n".encode())
+
+
+if __name__ == "__main__":
+    for core in os.sched_getaffinity(0):
+        threading.Thread(target=report_freezes, args=(core,)).start()
