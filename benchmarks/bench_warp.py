@@ -33,7 +33,7 @@ TONES_HZ = {
 }
 HOP = 48
 NOTE_MEMORY_MS = 21
-"""With less, each cycle of a distorted kick is an onset, and only bending its pitch would time it."""
+"""With less, each cycle of a distorted kick is an onset, which no pitch-keeping warp can time."""
 REACH_S = 0.03
 """An onset further than this from where it should be is lost."""
 
@@ -44,7 +44,7 @@ def speeds_for(sound: Audio, speed: float) -> Times:
 
 
 def positions_s(speeds: Times) -> Times:
-    return np.concatenate([[0], np.cumsum(speeds)]) * TICK_S
+    return np.asarray(np.concatenate([[0], np.cumsum(speeds)]) * TICK_S, np.float64)
 
 
 def mix_ticks(clips: list[Clip], speeds: Times) -> Iterator[Audio]:
@@ -63,7 +63,7 @@ def iola(sound: Audio, speeds: Times) -> Audio:
 
 
 def rubber_band(sound: Audio, speeds: Times) -> Audio:
-    """Padded and trimmed as its manual says. Each piece of input gets the speed due at its place."""
+    """Padded and trimmed as its manual says. Each piece gets the speed due at its place."""
     from pylibrb import Option, RubberBandStretcher
 
     options = Option.PROCESS_REALTIME | Option.ENGINE_FASTER
@@ -81,12 +81,12 @@ def rubber_band(sound: Audio, speeds: Times) -> Audio:
     return stretched
 
 
-def novelty(sound: Audio, memory_ms: int = NOTE_MEMORY_MS) -> Times:
+def novelty(sound: Audio) -> Times:
     """Spectral flux for each millisecond: the rise over the highest recent level of each bin."""
     mono = np.pad(sound.mean(axis=1), (512 + 4 * HOP, 0))
     frames = np.lib.stride_tricks.sliding_window_view(mono, 512)[::HOP] * np.hanning(512)
     level = np.log1p(10 * np.abs(np.fft.rfft(frames)))
-    recent = ndimage.maximum_filter(level, (memory_ms, 3), origin=(memory_ms // 2, 0))
+    recent = ndimage.maximum_filter(level, (NOTE_MEMORY_MS, 3), origin=(NOTE_MEMORY_MS // 2, 0))
     flux: Times = np.maximum(level[4:] - recent[:-4], 0).sum(axis=1)
     return flux
 
@@ -107,11 +107,13 @@ def onset_errors_ms(source: Audio, warped: Audio, speeds: Times) -> tuple[Times,
     """
     before, after = novelty(source), novelty(warped)
     clear = 0.25 * np.percentile(before, 99.9)
+    lag_s = peaks_s(novelty(np.eye(9600, 1, -4800, dtype=np.float32)), 1.0)[0] - 4800 / RATE_HZ
     ticks_s = np.arange(len(speeds) + 1) * TICK_S
     end_s = len(warped) / RATE_HZ - 2 * REACH_S
 
     def due_s(height: float) -> Times:
-        return np.interp(peaks_s(before, height), positions_s(speeds), ticks_s)
+        onsets_s = peaks_s(before, height) - lag_s
+        return np.asarray(np.interp(onsets_s, positions_s(speeds), ticks_s) + lag_s, np.float64)
 
     def distances_s(sought_s: Times, among_s: Times) -> Times:
         nearest: Times = np.abs(sought_s[sought_s < end_s, None] - among_s).min(axis=1)
@@ -165,7 +167,7 @@ def on_loops(stretch: Stretch, loops: dict[str, Audio]) -> tuple[float, Times, i
 
 def four_stems(loops: dict[str, Audio]) -> Figure:
     sounds = sorted(loops.values(), key=len)[-4:]
-    clips = [Clip.of(sound.T / 2, RATE_HZ, compact=True) for sound in sounds]
+    clips = [Clip.of(sound.T * np.float32(0.5), RATE_HZ, compact=True) for sound in sounds]
     costs_us = []
     for speed in SPEEDS * 3:
         ticks = mix_ticks(clips, speeds_for(sounds[0], speed))

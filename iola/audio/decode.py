@@ -8,6 +8,7 @@ import soundfile
 from iola.audio.clip import Clip
 from iola.errors import IolaError
 from iola.events import Audio
+from iola.sound_file import probe
 
 # Nothing audible is lost when these are held in 16 bits.
 COMPACT_SUBTYPES = frozenset({"PCM_16", "PCM_S8", "PCM_U8", "VORBIS", "OPUS", "MPEG_LAYER_III"})
@@ -18,22 +19,22 @@ EDGE_FRAMES = 256
 
 
 def decode_clip(path: Path, rate_hz: int) -> Clip:
+    if (channels := probe(path).channels) > 2:
+        raise IolaError(f"{path} has {channels} channels. Export it as stereo or mono.")
     try:
-        with path.open("rb") as stream, soundfile.SoundFile(stream) as file:
-            if file.channels > 2:
-                raise IolaError(f"{path} has {file.channels} channels. Bounce it as stereo.")
+        with soundfile.SoundFile(path) as file:
             sound = file.read(dtype="float32", always_2d=True)
-    except OSError as error:
-        raise IolaError(f"Cannot read {path}: {error.strerror or error}.") from error
-    except (soundfile.SoundFileError, MemoryError, ValueError) as error:
-        raise IolaError(f"{path} is damaged, or is not audio. Bounce it again.") from error
+    except soundfile.SoundFileError as error:
+        raise IolaError(f"{path} is damaged or cut short. Export it again.") from error
+    except MemoryError as error:
+        raise IolaError(f"{path} is too long to hold in memory. Cut it into sections.") from error
     if not len(sound):
-        raise IolaError(f"{path} holds no sound. Bounce it again.")
+        raise IolaError(f"{path} holds no sound. Export it again.")
     if not -MAX_PEAK <= sound.min() <= sound.max() <= MAX_PEAK:
         frame = int(np.argmin((np.abs(sound) <= MAX_PEAK).all(axis=1)))
         raise IolaError(
             f"{path} is damaged: the sample at {frame / file.samplerate:.3f} s is not a number, "
-            "or is far beyond full scale. Bounce it again."
+            "or is far beyond full scale. Export it again."
         )
     if file.samplerate != rate_hz:
         sound = _resample(sound, file.samplerate, rate_hz)
@@ -60,6 +61,6 @@ def _continuation(sound: Audio, frames: int) -> Audio:
     """What came before `sound`, nearest first: its mirror image, or silence if it starts hard."""
     before = np.zeros((frames, sound.shape[1]), np.float32)
     edge = sound[: frames + 1]
-    if len(edge) > 2 and np.abs(np.diff(edge[:3], 2, axis=0)).max() < 0.5 * edge[:32].std():
+    if len(edge) > 2 and np.abs(np.diff(edge[:3], 2, axis=0)).max() < np.abs(edge[:32]).max() / 2:
         before[: len(edge) - 1] = 2 * edge[0] - edge[1:]
     return before

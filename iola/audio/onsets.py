@@ -22,7 +22,8 @@ HIT_RISE = 2.0
 LONG_PAST_HOPS = 128
 LONG_RISE = 1.4
 """The notes of a chord beat against each other, so a slight rise must also top the last 170 ms."""
-SURE_RISE = 8.0
+SURE_RISE = np.array([2.5, 3, 8, 8], np.float32)
+"""For each band, a rise that is not slight. The wide, high bands hardly beat."""
 FLOOR = 1e-5
 """A rise to 50 dB under the band's peak is not heard as one."""
 MASKING = 100.0
@@ -128,7 +129,7 @@ def _note_hops(signal: Audio, hop: int) -> list[int]:
     shares = [np.zeros(history)]
     for first in range(0, len(pieces) - history, SPECTRA_AT_ONCE):
         spectra = np.fft.rfft(pieces[first:][: SPECTRA_AT_ONCE + history] * window, norm="ortho")
-        power = spectra.real**2 + spectra.imag**2
+        power = (spectra.real**2 + spectra.imag**2).astype(np.float32, copy=False)
         past = _running(np.maximum, power[:-2], PAST_SPECTRA)
         # A partial that only glides to the next bin is not new.
         past = np.maximum(np.maximum(past[:, :-2], past[:, 2:]), past[:, 1:-1])

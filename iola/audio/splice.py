@@ -49,7 +49,8 @@ def morph(leaving: Audio, arriving: Audio) -> Audio:
     # Half of an angle lies along the sum of its unit vector and 1.
     turn += np.abs(turn) + TINY
     turn *= 1 / (np.abs(turn) + TINY)
-    midway: Audio = np.fft.irfft(old * turn + new * turn.conj(), frames, norm="ortho")
+    spectrum = old * turn + new * turn.conj()
+    midway = np.fft.irfft(spectrum, frames, norm="ortho").astype(np.float32, copy=False)
     midway *= window
     midway *= np.float32(0.5)
     midway += leaving * fade_out
@@ -82,7 +83,7 @@ def _likeness(pattern: Audio, field: Audio) -> Audio:
     """Correlation at each offset, lowered where the levels differ."""
     power = np.correlate(field * field, _ones(len(pattern)))
     power += np.dot(pattern, pattern) + TINY
-    likeness: Audio = 2 * np.correlate(field, pattern) / power
+    likeness: Audio = np.divide(np.correlate(field, pattern), power / 2, dtype=np.float32)
     return likeness
 
 

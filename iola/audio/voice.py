@@ -107,4 +107,4 @@ def _frame_numbers(frames: int) -> Audio:
 
 @cache
 def _ramp(frames: int) -> Audio:
-    return (_frame_numbers(frames) + 1) / frames
+    return np.linspace(1 / frames, 1, frames, dtype=np.float32)

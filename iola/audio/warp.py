@@ -18,7 +18,7 @@ from iola.events import Audio
 GUARD_S = 0.003
 """A splice ends this long before an onset."""
 HOLD_S = 0.03
-"""The attack that follows an onset is left alone for this long, or a third of the way to the next."""
+"""An attack is left alone for this long, or for a third of the way to the next onset."""
 SLACK_S = 0.0003
 """An onset that will land this near its time needs no splice."""
 LEEWAY_S = 0.0012
@@ -103,7 +103,6 @@ class Warp:
             wanted = np.linspace(0, known[-1], frames_left)
             self._bridge = np.array([np.interp(wanted, known, row) for row in rest], np.float32)
             self._head = self._length
-        self._landed = True
         return self.read(head, 1.0, frames)
 
     def _aim(self) -> None:
@@ -117,7 +116,7 @@ class Warp:
             last = onsets[index - 1].accent
             self._floor = last + min(round(HOLD_S * self._rate), (self._start - last) // 3)
         self._ceiling = self._start - self._guard
-        self._landed = False
+        self._slack_s = SLACK_S
 
     def _plan(self, position: float, speed: float, frames: int) -> int:
         """How many frames to copy before thinking again; or 0, once a splice is ready."""
@@ -135,7 +134,7 @@ class Warp:
             return min(frames, self._floor - head)
 
         jump = round(self._target - head - (self._target - position) / speed)
-        if abs(jump) <= (2 * LEEWAY_S if self._landed else SLACK_S) * rate:
+        if abs(jump) <= self._slack_s * rate:
             return min(frames, self._ceiling - head)
         if abs(jump) > JUMPS_S[1] * rate and self._keep_up(drift, speed, jump):
             return 0
@@ -179,7 +178,9 @@ class Warp:
         possible = min(max(jump, least), most)
         if possible * jump <= 0 or most < 0:
             return False
-        self._landed = possible == jump
+        if possible == jump and not self._masked:
+            # A second splice would be short, and heard, so it takes more to call for one.
+            self._slack_s = SLACK_S + LEEWAY_S
         alike = self._masked or fade < SHORTEST_MORPH_S * self._rate
         if not alike and self._target < self._length:
             leeway = round(LEEWAY_S * self._rate)

@@ -14,7 +14,7 @@ from iola.errors import IolaError
 from iola.events import Audio, Block
 
 # At 24 bits rounding lies under any converter's noise, so there is no dither: silence stays silent
-# and an unwarped stem comes out as it went in. Both lossy formats run at about 190 kbit/s.
+# and an unwarped stem comes out as it went in. The lossy formats run at 150 to 190 kbit/s.
 FORMATS: dict[str, dict[str, Any]] = {
     ".wav": {"format": "WAV", "subtype": "PCM_24"},
     ".flac": {"format": "FLAC", "subtype": "PCM_24"},

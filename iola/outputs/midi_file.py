@@ -18,7 +18,7 @@ Timed: TypeAlias = tuple[float, Sequence[int]]
 
 
 class MidiFile:
-    """Tracks: tempo, meter and sections; footfalls; and crashes and takes' MIDI, if there are any."""
+    """Tracks: tempo, meter and sections; footfalls; and any crashes and takes' MIDI."""
 
     def __init__(self, path: Path) -> None:
         self._path = path

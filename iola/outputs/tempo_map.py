@@ -78,7 +78,7 @@ class TempoMap:
             last = meter
 
     def _reach(self, pulses: int, to_s: float) -> None:
-        """A tempo is whole microseconds, so a long silence ends with one that takes up the error."""
+        """Tempos are rounded, so a long silence ends with one that takes up the error."""
         if pulses > LONG_PULSES:
             share = LONG_PULSES / pulses
             self._advance(pulses - LONG_PULSES, to_s - share * (to_s - self._times_s[-1]))

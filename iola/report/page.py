@@ -20,8 +20,8 @@ from iola.report.story import Story
 from iola.song.model import Song
 
 STATIC = Path(__file__).parent / "static"
-SOUND = {"bitrate_mode": "CONSTANT", "compression_level": 0.775}
-"""MP3, which every browser plays, at a constant rate, in which seeking is exact: 96 kbit/s."""
+SOUND = {"compression_level": 0.9}
+"""Ogg Vorbis at about 70 kbit/s. Unlike MP3 it is quick to make, and browsers seek it exactly."""
 PEAKS_PER_S = 100
 UNSHOWN = frozenset({"midi", "forecast", "step"})
 BASE64_CHUNK = 3 << 18
@@ -36,7 +36,7 @@ class Report:
         self._peaks = bytearray()
         self._unmeasured = np.zeros((0, 2), np.float32)
         with ExitStack() as opened:
-            self._sound_path = Path(opened.enter_context(TemporaryDirectory()), "sound.mp3")
+            self._sound_path = Path(opened.enter_context(TemporaryDirectory()), "sound.ogg")
             self._sound = AudioFile(self._sound_path, rate_hz, encoding=SOUND)
             self._scratch = opened.pop_all()
 

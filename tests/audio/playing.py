@@ -30,7 +30,7 @@ def click_times_s(sound):
 
 
 def roughest(sound):
-    """The largest second difference, which for a sine is its level times its angular step squared."""
+    """The largest second difference, which is tiny for a low sine and large for a click."""
     return np.abs(np.diff(sound[:, 0], 2)).max()
 
 

@@ -4,6 +4,7 @@ import soundfile
 from hypothesis import given
 from hypothesis import strategies as st
 
+from benchmarks import bench_warp
 from tests.audio.playing import (
     RATE,
     click_times_s,
@@ -104,3 +105,10 @@ def test_no_rhythm_and_no_change_of_speed_doubles_or_loses_a_click(tmp_path, gap
     ticks = round(200 * times_s[-1]) + 10
     speeds = np.interp(np.arange(ticks), np.arange(len(speeds)) * 100, speeds)
     assert click_times_s(play([path], speeds)) == pytest.approx(heard_s(times_s, speeds), abs=0.002)
+
+
+def test_real_loops_keep_each_onset_once_and_on_time(data):
+    _, errors_ms, lost, doubled = bench_warp.on_loops(bench_warp.iola, bench_warp.read_loops())
+    assert len(errors_ms) > 200
+    assert (lost, doubled) == (0, 0)
+    assert errors_ms.max() <= 2

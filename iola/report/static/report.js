@@ -143,6 +143,7 @@ document.onkeydown = (event) => {
   KEYS[event.key]();
 };
 
+byId("mute").hidden = Boolean(audio.canPlayType('audio/ogg; codecs="vorbis"'));
 audio.ontimeupdate = audio.onseeking = audio.onplay = tell;
 new ResizeObserver(() => redraw(true)).observe(timeline);
 matchMedia("(prefers-color-scheme: dark)").onchange = () => redraw(true);
