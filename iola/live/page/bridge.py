@@ -4,11 +4,11 @@ import json
 import os
 import sys
 import threading
-import time
 from contextlib import suppress
 from typing import TYPE_CHECKING, Any
 
 from iola.errors import IolaError
+from iola.host.clock import host_s
 from iola.live.page import child
 from iola.live.page.address import Door
 from iola.live.page.songs import Songs
@@ -72,7 +72,7 @@ class Bridge:
                 if event.type == "warning" and snapshot.time_s - event.time_s < NOTICE_S:
                     self._notify(event.details["text"], trouble=True)
             notice = self._notice
-            if notice and time.perf_counter() > notice["until_s"]:
+            if notice and host_s() > notice["until_s"]:
                 notice = None
             self._write(encode_state(snapshot, news, self._songs.shelf(), notice, self._ahead_s()))
 
@@ -130,16 +130,14 @@ class Bridge:
 
     def _ahead_s(self) -> float:
         """The best of three readings, since this thread may lose its turn between two clocks."""
-        readings = (
-            (time.perf_counter(), self._controls.now_s(), time.perf_counter()) for _ in range(3)
-        )
+        readings = ((host_s(), self._controls.now_s(), host_s()) for _ in range(3))
         before_s, walk_s, after_s = min(readings, key=lambda reading: reading[2] - reading[0])
         return walk_s - (before_s + after_s) / 2
 
-    def _walk_time_s(self, host_s: float) -> float:
-        if abs(time.perf_counter() - host_s) > MAX_DELAY_S:
+    def _walk_time_s(self, at_s: float) -> float:
+        if abs(host_s() - at_s) > MAX_DELAY_S:
             raise IolaError("A tap came more than a second late, and was left out.")
-        return host_s + self._ahead_s()
+        return at_s + self._ahead_s()
 
     def _notify(self, text: str, *, trouble: bool = False) -> None:
-        self._notice = {"text": text, "trouble": trouble, "until_s": time.perf_counter() + NOTICE_S}
+        self._notice = {"text": text, "trouble": trouble, "until_s": host_s() + NOTICE_S}

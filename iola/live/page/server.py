@@ -11,13 +11,13 @@ import os
 import socket
 import sys
 import threading
-import time
 from contextlib import suppress
 from pathlib import Path
 from typing import Any
 
 from aiohttp import WSCloseCode, WSMsgType, web
 
+from iola.host.clock import host_s
 from iola.live.page.commands import FORMS, MAX_BYTES, parse_command
 from iola.live.page.guards import Allowance, Gate
 
@@ -25,8 +25,10 @@ MAX_PAGES = 8
 MESSAGES_PER_S = 50
 """A page sends at most 20 a second for each slider that is being dragged."""
 MESSAGE_BURST = 100
-SILENCE_S = 6.0
+SILENCE_S = 4.0
 """A page pings each second. One that is silent, or takes in nothing, for this long is dropped."""
+SEND_BUFFER_BYTES = 32_768
+"""Left alone, the system would queue minutes of stale states for a page that has stalled."""
 
 _TYPES = {
     ".html": "text/html",
@@ -123,8 +125,7 @@ async def _hear(page: web.WebSocketResponse) -> None:
     allowance = Allowance(MESSAGES_PER_S, MESSAGE_BURST)
     with suppress(TimeoutError, ConnectionError):
         async for message in page:
-            # The one clock that is fine enough, and shared between processes, on every system.
-            now_s = time.perf_counter()
+            now_s = host_s()  # The same clock in every process.
             try:
                 if message.type != WSMsgType.TEXT:
                     raise ValueError("not text")
@@ -177,6 +178,7 @@ def main() -> None:
         listener = socket.fromshare(bytes.fromhex(setup["socket"]))
     else:
         listener = socket.socket(fileno=setup["socket"])
+    listener.setsockopt(socket.SOL_SOCKET, socket.SO_SNDBUF, SEND_BUFFER_BYTES)
     asyncio.run(_run(listener, Gate(setup["token"], frozenset(setup["names"]))))
 
 

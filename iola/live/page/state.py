@@ -2,8 +2,8 @@
 
 import json
 import math
-from collections.abc import Iterable
-from dataclasses import asdict
+from collections.abc import Iterable, Mapping
+from dataclasses import fields, is_dataclass
 from typing import Any
 
 from iola.detection.detector import TracePoint
@@ -13,8 +13,8 @@ from iola.live.view import News, Snapshot
 SHOWN_EVENTS = frozenset(
     {"beat", "footfall", "forecast", "mark", "section", "take", "fill", "stinger", "wait"}
 )
-MAX_TRACE_POINTS = 40
-"""In one state: twice what a 200 Hz sensor gives."""
+MAX_TRACE_POINTS = 200
+"""In one state. The paper's gate may give half a second of a 200 Hz sensor at once."""
 
 
 def encode_state(
@@ -22,9 +22,9 @@ def encode_state(
 ) -> bytes:
     """One line. `ahead_s` is the walk's clock less the host's, to which pages set their own."""
     state = {
-        **asdict(snapshot),
+        **_plain(snapshot),
         "ahead_s": ahead_s,
-        "songs": asdict(shelf),
+        "songs": shelf,
         "notice": notice,
         "events": [
             {**event.details, "type": event.type, "time_s": event.time_s}
@@ -46,5 +46,9 @@ def _rows(trace: Iterable[TracePoint]) -> list[list[float]]:
 
 
 def _plain(value: Any) -> Any:
-    """For numpy's scalars."""
+    """One level of a dataclass, which costs far less than `asdict`; or a scalar of numpy's."""
+    if is_dataclass(value):
+        return {field.name: getattr(value, field.name) for field in fields(value)}
+    if isinstance(value, Mapping):
+        return dict(value)
     return value.item() if hasattr(value, "item") else str(value)

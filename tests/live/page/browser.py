@@ -1,6 +1,9 @@
 """Headless Chromium, which makes no request of its own."""
 
 import shutil
+import time
+
+from playwright.sync_api import Browser, Playwright
 
 QUIET = [
     "--disable-gpu",
@@ -14,10 +17,24 @@ PHONE = {"viewport": {"width": 360, "height": 640}, "has_touch": True, "is_mobil
 DESKTOP = {"viewport": {"width": 1280, "height": 800}}
 
 
-def find_chromium():
+def find_chromium() -> str | None:
     names = ("chromium", "chromium-browser", "google-chrome")
     return next(filter(None, map(shutil.which, names)), None)
 
 
-def launch(playwright):
+def launch(playwright: Playwright) -> Browser:
     return playwright.chromium.launch(executable_path=find_chromium(), args=QUIET)
+
+
+def tap_steadily(page, selector, count, period_s):
+    """Each touch carries its own time, as a screen's does, so a busy computer cannot bend it."""
+    box, screen = page.locator(selector).bounding_box(), page.context.new_cdp_session(page)
+    finger = {"x": box["x"] + 30, "y": box["y"] + 30}
+    start_s = time.time()
+    times_s = [start_s + period_s * index for index in range(count)]
+    for at_s in times_s:
+        time.sleep(max(at_s - time.time(), 0))
+        for kind, points in ("touchStart", [finger]), ("touchEnd", []):
+            touch = {"type": kind, "touchPoints": points, "timestamp": at_s}
+            screen.send("Input.dispatchTouchEvent", touch)
+    return times_s

@@ -10,6 +10,7 @@ from pathlib import Path
 from urllib.parse import urlsplit
 
 import numpy as np
+import pytest
 import soundfile
 
 from iola.live.controls import Controls
@@ -62,6 +63,15 @@ def staged(folder, address="0", title="Pavement", first="verse", **session):
     session = {"sensors": ["tap"], "device": "none", **session}
     with playing(Session(song=song, **session)) as controls, serve(controls, address) as link:
         yield Stage(controls, link, folder)
+
+
+def other_address():
+    """On loopback, yet not the usual address, so it is guarded like any other."""
+    try:
+        socket.create_server(("127.0.0.2", 0)).close()
+    except OSError:
+        pytest.skip("this system's loopback has only one address")
+    return "127.0.0.2:0"
 
 
 def until(condition):

@@ -1,49 +1,26 @@
 """The page in real Chromium, driving the real player and engine."""
 
-import os
-import socket
+import re
 import time
 from statistics import median
 
 import pytest
-from playwright.sync_api import expect, sync_playwright
+from playwright.sync_api import expect
 
-from iola.profile import load_profile
-from tests.live.page.browser import DESKTOP, PHONE, find_chromium, launch
-from tests.live.page.stage import PATIENCE_S, slow_network, staged, until, write_song
+from iola.detection.gate import SETTINGS
+from iola.detection.weights import save_weights
+from iola.live.page import songs
+from iola.profile import Profile, load_profile
+from iola.walks.walk import MotionWalk
+from tests.detection.test_gate import jolt_model, samples_and_steps
+from tests.live.page.browser import DESKTOP, PHONE, tap_steadily
+from tests.live.page.stage import other_address, slow_network, staged, until, write_song
+from tests.rigs.bluetooth import Bluetooth, Board
+from tests.rigs.jack import DEVICE, Jack
+from tests.rigs.processes import start_iola
 
 MARKUP = "<img src=x onerror=alert(1)> & <b>co</b>"
 both_sizes = pytest.mark.parametrize("size", [PHONE, DESKTOP], ids=["phone", "desktop"])
-
-
-@pytest.fixture(scope="module")
-def browser():
-    if not find_chromium():
-        refuse = pytest.fail if os.environ.get("CI") == "true" else pytest.skip
-        refuse("there is no chromium on PATH")
-    expect.set_options(timeout=PATIENCE_S * 1000)
-    with sync_playwright() as playwright:
-        yield launch(playwright)
-
-
-@pytest.fixture
-def visit(browser):
-    """Opens a page. A script error, or a request to anywhere else, fails the test."""
-    contexts, faults = [], []
-
-    def open_page(link, size=PHONE, view="", **options):
-        contexts.append(browser.new_context(**size, **options))
-        page = contexts[-1].new_page()
-        page.on("pageerror", faults.append)
-        page.on("request", lambda sent: sent.url.startswith(link) or faults.append(sent.url))
-        page.goto(f"{link}#{view}")
-        expect(page.locator("body")).not_to_have_class("offline")
-        return page
-
-    yield open_page
-    for context in contexts:
-        context.close()
-    assert not faults
 
 
 @pytest.fixture(scope="module")
@@ -152,26 +129,15 @@ def test_the_keyboard_alone_pauses_turns_down_records_marks_and_saves(tmp_path, 
 def test_taps_set_the_pace_with_the_network_delay_taken_out(tmp_path, visit, size, delay_s):
     with staged(tmp_path) as stage, slow_network(stage.address, delay_s) as port:
         page = visit(f"http://127.0.0.1:{port}/", size)
-        box = page.locator("#tap").bounding_box()
-        touch = page.context.new_cdp_session(page)
-        page.wait_for_timeout(500 * (1 + 10 * delay_s))  # For the first few pings.
-        # Each touch carries its own time, as a screen's does, so a busy computer cannot bend it.
-        start_s, walk_start_s = time.time() + 0.1, stage.controls.now_s() + 0.1
-        for index in range(8):
-            at_s = start_s + 0.4 * index
-            time.sleep(max(at_s - time.time(), 0))
-            for kind, points in (
-                ("touchStart", [{"x": box["x"] + 30, "y": box["y"] + 30}]),
-                ("touchEnd", []),
-            ):
-                touch.send(
-                    "Input.dispatchTouchEvent",
-                    {"type": kind, "touchPoints": points, "timestamp": at_s},
-                )
+        page.wait_for_timeout(300 + 5000 * delay_s)  # For the first few pings.
+        walk_ahead_s = stage.controls.now_s() - time.time()
+        taps_s = tap_steadily(page, "#tap", 7, 0.4)
 
-        expect(page.locator("#steps")).to_have_text("8")
+        expect(page.locator("#steps")).to_have_text("7")
         footfalls = stage.events("footfall")
-        errors_s = [e.time_s - walk_start_s - 0.4 * index for index, e in enumerate(footfalls)]
+        errors_s = [
+            e.time_s - walk_ahead_s - at_s for e, at_s in zip(footfalls, taps_s, strict=True)
+        ]
         assert abs(median(errors_s)) < 0.03
         assert min(e.details["reported_s"] - e.time_s for e in footfalls) > delay_s - 0.03
         assert stage.events("pace")[-1].details["pace"] == pytest.approx(150, abs=3)
@@ -200,26 +166,27 @@ def test_a_composer_steers_a_walker_and_a_broken_edit_leaves_the_song_playing(tm
         assert (beats[first - 1]["beat"], beats[first]["beat"]) == (4, 1)
 
 
-def test_the_page_finds_the_next_walk_by_itself(tmp_path, visit):
+def test_the_page_finds_the_next_walk_by_itself_and_chooses_a_song(tmp_path, visit, monkeypatch):
+    (tmp_path / "lane").mkdir()
+    write_song(tmp_path / "lane", title="Leafy Lane")
+    monkeypatch.setattr(songs, "COMPOSITIONS", tmp_path)
+    monkeypatch.setattr(songs, "composition_names", lambda: ["lane"])
     with staged(tmp_path) as stage:
         page = visit(stage.link)
     expect(page.locator("#connection")).to_contain_text("No connection")
     with staged(tmp_path, str(stage.address[1]), title="Next") as stage:
         expect(page.locator("#title")).to_have_text("Next")
-        page.get_by_role("button", name="Pause").tap()
-        until(lambda: stage.controls.snapshot().paused)
+        page.get_by_role("combobox", name="Song").select_option(label="Lane")
+        expect(page.locator("option")).to_have_text(["Leafy Lane", "Next"])
+        assert stage.controls.song.title == "Leafy Lane"
 
 
 def test_a_token_opens_the_page_for_one_walk_and_no_other_site(tmp_path, stage, visit, browser):
-    try:
-        socket.create_server(("127.0.0.2", 0)).close()
-    except OSError:
-        pytest.skip("this system's loopback has only one address")
     opens = """url => new Promise(done => {
         const socket = new WebSocket(url);
         [socket.onopen, socket.onerror] = [() => done(true), () => done(false)];
     })"""
-    with staged(tmp_path, "127.0.0.2:0") as guarded:
+    with staged(tmp_path, other_address()) as guarded:
         page, url = visit(guarded.link), guarded.link.replace("http", "ws") + "socket"
         assert page.evaluate(opens, url)
         other = browser.new_page(bypass_csp=True)
@@ -229,3 +196,40 @@ def test_a_token_opens_the_page_for_one_walk_and_no_other_site(tmp_path, stage, 
         other.close()
     with staged(tmp_path, "{}:{}".format(*guarded.address)):
         expect(page.locator("#connection")).to_contain_text("Scan the new code")
+
+
+def test_all_six_sliders_of_the_papers_gate_act_on_it_and_its_trace_is_drawn(tmp_path, visit):
+    blue_pixels = """canvas => {
+        const { data } = canvas.getContext("2d").getImageData(0, 0, canvas.width, canvas.height);
+        return data.filter((blue, at) => at % 4 === 2 && blue - data[at - 2] > 100).length;
+    }"""
+    weights = jolt_model()
+    save_weights(tmp_path / "gate.npz", weights.kind, weights.arrays, weights.meta)
+    walk = MotionWalk(None, (samples_and_steps(duration_s=90)[0],))
+    profile = Profile(model=tmp_path / "gate.npz", detector={"stride": 50})
+    with staged(tmp_path, sensors=[walk], profile=profile) as stage:
+        page, detector = visit(stage.link, PHONE, "tune"), stage.controls.player.engine.detectors[0]
+        until(lambda: page.locator("#graph").evaluate(blue_pixels))
+        assert page.locator("#detector input").count() == len(SETTINGS) == 6
+        for setting in SETTINGS.values():
+            slider(page, setting.label).press("End")
+        until(lambda: all(setting.value == setting.high for setting in detector.settings.values()))
+
+
+def test_the_command_shows_link_and_battery_and_measures_latency(rig, shoe, clicks, visit):
+    rigs = rig(Jack), rig(Bluetooth, Board(shoe))
+    fewer_taps = "import iola.live.tap_along as t; t.SETTLING_TAPS, t.TAPS = 0, 4"
+    arguments = ["play", clicks, "--sensor", "metawear", "--device", DEVICE, "--page", 0]
+    with start_iola(*arguments, rigs=rigs, first=fewer_taps) as iola:
+        iola.wait_for("Ready")
+        page = visit(re.search(r"Page: (\S+)", iola.text)[1], PHONE, "tune")
+        expect(page.locator(".battery")).to_have_text(re.compile(r"^\d+%$"))
+        expect(page.get_by_role("img", name=re.compile(r"link (9\d|100)%"))).to_be_visible()
+
+        page.get_by_role("button", name="Measure by tapping along").tap()
+        expect(page.locator("#tap-along")).to_contain_text("0 of 4")
+        tap_steadily(page, "#tap-along", 4, 0.75)
+        expect(page.locator("#measurement")).to_contain_text("Measured")
+        measured = re.search(r"\d+ ms", page.locator("#measurement").inner_text())[0]
+        expect(page.locator("#latency output")).to_have_text(measured)
+        assert iola.stop() == 0 and "Traceback" not in iola.text

@@ -2,6 +2,7 @@
 
 import { Slider } from "./controls.js";
 import { $, element, minutes, setText } from "./dom.js";
+import { whatFollows } from "./walk.js";
 
 const KEPT_DECISIONS = 30;
 const DECISIONS = {
@@ -37,7 +38,7 @@ export function composeView({ send }) {
     document.body.classList.toggle("broken", Boolean(songs.error));
 
     setText($("fact-section"), status.section ?? "–");
-    setText($("fact-next"), status.next_section ?? "–");
+    setText($("fact-next"), status.section ? whatFollows(status) : "–");
     setText($("fact-take"), status.take_bpm ? `${Math.round(status.take_bpm)} bpm` : "–");
     setText($("fact-bar"), String(status.bar ?? "–"));
     for (const event of events) if (event.type in DECISIONS) note(event);

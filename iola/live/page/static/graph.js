@@ -24,7 +24,7 @@ export function drawGraph(canvas, history, now_s) {
   pen.fillStyle = colours.soft;
   pen.fillText("now", x(now_s) + 5, bottom - 5);
 
-  const shown = history.trace.filter(([time_s]) => time_s > now_s - PAST_S - GAP_S);
+  const shown = history.trace.filter(([time_s]) => time_s > now_s - PAST_S - GAP_S && time_s <= now_s);
   const [low, high] = extent(history.trace.map(([, signal]) => signal));
   pen.lineJoin = "round";
   pen.lineWidth = 1.75;

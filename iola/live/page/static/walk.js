@@ -41,7 +41,7 @@ export function walkView({ send, sendTimed, history, keys }) {
     $("record").title = state.recording ?? "";
     $("tap").hidden = !state.can_tap;
     marks = state.recording ? marks + state.events.filter(({ type }) => type === "mark").length : 0;
-    setText($("marks"), marks ? `${marks} so far` : "a footfall");
+    setText($("marks"), marks ? `${marks} so far` : state.recording ? "a footfall" : "while recording");
 
     landings = history.landings();
     setText($("offset"), describeLandings(landings, state.time_s));
@@ -65,8 +65,10 @@ function lockWord({ paused, status }) {
   return status.walking ? "Finding pace" : "Standing";
 }
 
+export const whatFollows = ({ section, next_section }) =>
+  next_section && next_section !== section ? next_section : "again";
+
 function whatComesNext({ status, songs }) {
   if (!status.section) return songs.playing ? "Walk to start the music" : "";
-  if (!status.next_section) return "";
-  return status.next_section === status.section ? "then again" : `then ${status.next_section}`;
+  return `then ${whatFollows(status)}`;
 }
