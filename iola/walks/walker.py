@@ -33,7 +33,7 @@ class Response:
 
     phase: float = 0.3
     period: float = 0.08
-    habit: float = 0.05
+    habit: float = 0.15
 
 
 class Walker:
