@@ -1,6 +1,6 @@
 """Live play through a fake MetaWear, bleak, the engine and PortAudio, recorded from JACK.
 
-IOLA_LIVE_MINUTES sets the length of the run with the shipped song: 1 unless it is given.
+IOLA_LIVE_MINUTES sets the length of each of the two main runs: 1 unless it is given.
 """
 
 import os
@@ -14,7 +14,7 @@ from benchmarks.figure import Figure
 from benchmarks.live_run import SETTLE_S, real_shoe, run_live
 from iola.events import Samples
 from iola.timeline import TICK_S
-from tests.rigs.clicks import click_song
+from tests.rigs.clicks import click_frames, click_song, nearest_errors
 from tests.rigs.compare import beat_errors_s
 
 SONG = "crosswalk"
@@ -23,19 +23,24 @@ FLAT_MB = 5.0
 
 
 def measure() -> Iterator[Figure]:
-    shoe = real_shoe()
+    shoe, minutes = real_shoe(), float(os.environ.get("IOLA_LIVE_MINUTES", 1))
     with tempfile.TemporaryDirectory() as folder:
-        yield from _against_the_render(shoe, Path(folder))
-        yield from _long_run(shoe, Path(folder), float(os.environ.get("IOLA_LIVE_MINUTES", 1)))
+        yield from timing(shoe, Path(folder), minutes)
+        yield from endurance(shoe, Path(folder), minutes)
+    yield from start_up(shoe)
+
+
+def start_up(shoe: Samples) -> Iterator[Figure]:
     runs = [run_live([SONG], 0, shoe=shoe) for _ in range(STARTS)]
     ready_s = float(np.median([run.ready_s for run in runs]))
     measured = f"{ready_s:.2f} s (median of {STARTS}; load {os.getloadavg()[0]:.1f})"
     yield Figure("command to ready, with scan and connection", measured, "< 1.5 s", ready_s < 1.5)
 
 
-def _against_the_render(shoe: Samples, folder: Path) -> Iterator[Figure]:
+def timing(shoe: Samples, folder: Path, minutes: float) -> Iterator[Figure]:
     song, recording = click_song(folder), folder / "clicks.csv"
-    run = run_live([song, "--record", recording], 60, shoe=shoe, keep_audio=True)
+    arguments = [song, "--record", recording, "--midi-out", "ear"]
+    run = run_live(arguments, 60 * minutes, shoe=shoe, keep_audio=True)
     errors_ms = 1000 * np.abs(beat_errors_s(run.heard, song, recording, run.sent_s))
     median_ms = float(np.median(errors_ms))
     yield Figure(
@@ -45,9 +50,18 @@ def _against_the_render(shoe: Samples, folder: Path) -> Iterator[Figure]:
         "median < 5 ms",
         median_ms < 5,
     )
+    clicks_s = run.heard.host_s(click_frames(run.heard.audio))
+    # The very last may have been cut off by the end of the run.
+    apart_ms = 1000 * np.abs(nearest_errors(run.crashes_s[:-1], clicks_s))
+    yield Figure(
+        f"MIDI crash note against its sound, after {minutes:g} min",
+        f"{apart_ms[-1]:.1f} ms (median of all {len(apart_ms)}: {np.median(apart_ms):.1f} ms)",
+        "< 2 ms",
+        bool(apart_ms[-1] < 2),
+    )
 
 
-def _long_run(shoe: Samples, folder: Path, minutes: float) -> Iterator[Figure]:
+def endurance(shoe: Samples, folder: Path, minutes: float) -> Iterator[Figure]:
     run = run_live([SONG, "--record", folder], 60 * minutes, shoe=shoe)
     yield Figure(
         f"gaps in {minutes:g} min of {SONG}, while recording",

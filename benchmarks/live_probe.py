@@ -12,21 +12,29 @@ from typing import Any
 
 NAP_S = 0.004
 FREEZE_S = 0.01
+CRASH = bytes([0x99, 49])
 
 
 def attach(notes: str) -> None:
-    """Time every tick of this process's player, and write the times down at exit."""
+    """Time this process's ticks and MIDI crashes, and write the times down at exit."""
     from iola.live.player import Player
+    from iola.outputs.midi_port import MidiPort
     from iola.timeline import TICK_S
 
     ticks_s = array("f")
-    tick, players = Player._tick, set()
+    crashes_s: list[float] = []
+    tick, send, players = Player._tick, MidiPort._send, set()
 
     def timed(player: Player) -> None:
         began_s = time.perf_counter()
         tick(player)
         ticks_s.append(time.perf_counter() - began_s)
         players.add(player)
+
+    def noted_send(port: MidiPort, message: bytes, late_s: float) -> None:
+        send(port, message, late_s)
+        if message[:2] == CRASH:
+            crashes_s.append(time.perf_counter())
 
     def write() -> None:
         for player in players:
@@ -36,11 +44,13 @@ def attach(notes: str) -> None:
                 "ticks_s": list(ticks_s),
                 # A sample that just misses one tick waits for the next.
                 "own_delay_ms": ahead_ms + 1000 * TICK_S,
+                "crashes_s": crashes_s,
                 "dropouts": player.playhead.dropouts,
             }
             Path(notes).write_text(json.dumps(noted))
 
     Player._tick = timed  # type: ignore[assignment, method-assign]
+    MidiPort._send = noted_send  # type: ignore[assignment, method-assign]
     atexit.register(write)
 
 

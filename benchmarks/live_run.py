@@ -36,6 +36,8 @@ class Run:
     """Resident, every few seconds."""
     ticks_s: Times
     """How long each tick took to make."""
+    crashes_s: Times
+    """When each crash note went to RtMidi. JACK itself times MIDI only to a period."""
     own_delay_ms: float
     dropouts: int
     """As the status line counts them, with any xrun that JACK reports of another client."""
@@ -102,6 +104,7 @@ def run_live(
             cpu_share=cpu_share,
             memory_mb=memory_mb,
             ticks_s=np.array(noted["ticks_s"]),
+            crashes_s=np.array(noted["crashes_s"]),
             own_delay_ms=noted["own_delay_ms"],
             dropouts=noted["dropouts"],
             heard=heard,

@@ -28,5 +28,5 @@ def command(place: Path | None, sensors: tuple[str, ...], output: Path | None) -
     if place and output:
         raise click.UsageError("Give either FILE or --output.")
     record = place or output or Path()
-    for path in perform(Session(sensors, device=NO_DEVICE, record=record, keep_setup=False)):
+    for path in perform(Session(sensors, device=NO_DEVICE, record=record, only_records=True)):
         click.echo(path)

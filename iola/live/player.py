@@ -2,7 +2,7 @@
 
 import threading
 import time
-from collections import deque
+from collections import defaultdict, deque
 from collections.abc import Callable, Sequence
 from dataclasses import replace
 from math import ceil
@@ -12,7 +12,7 @@ import numpy as np
 
 from iola.detection.detector import Setting
 from iola.engine import Engine
-from iola.events import Audio, Block, Event, Sound, Status
+from iola.events import Audio, Block, Event, Samples, Sound, Status
 from iola.host.clock import host_s
 from iola.host.scheduling import raise_priority
 from iola.live.inbox import Inbox
@@ -102,22 +102,27 @@ class Player:
                 time.sleep(min(wait_s, TICK_S))
             else:
                 self._tick()
-        self.take_readings()
+        self._take_readings()
         self._publish()
 
-    def take_readings(self) -> None:
-        recorder = self.recorder
+    def _take_readings(self) -> None:
+        recorder, packets = self.recorder, defaultdict(list)
         for item in self.inbox.take():
             if recorder:
                 recorder.add(item)
             if isinstance(item, Mark):
                 self.feed.add([Event(item.time_s, "mark")])
+            elif isinstance(item, Samples):
+                packets[item.sensor].append(item)
             elif self._hears or not isinstance(item, Sound):
                 self.engine.feed(item)
+        # A detector's cost is mostly by the call, and packets come in bursts.
+        for burst in packets.values():
+            self.engine.feed(_joined(burst))
 
     def _tick(self) -> None:
         end_s = self.inbox.end_s
-        self.take_readings()
+        self._take_readings()
         if end_s is not None:
             self.finish(end_s)
         block = self.engine.render(self.rate_hz // TICKS_PER_S)
@@ -163,6 +168,18 @@ class Player:
             self.settings = dict(detector.settings)
             self.feed.add(detector.trace or ())
             detector.trace = [] if tracing else None
+
+
+def _joined(burst: list[Samples]) -> Samples:
+    if len(burst) == 1:
+        return burst[0]
+    taken_s = [packet.taken_s for packet in burst if packet.taken_s is not None]
+    return Samples(
+        np.concatenate([packet.arrival_s for packet in burst]),
+        np.concatenate([packet.accel_g for packet in burst]),
+        burst[0].sensor,
+        np.concatenate(taken_s) if taken_s else None,
+    )
 
 
 def _hushed(block: Block) -> Block:

@@ -10,6 +10,7 @@ from pathlib import Path
 
 from iola.audio.clips import load_clips
 from iola.engine import Engine
+from iola.errors import IolaError
 from iola.events import Event
 from iola.host.clock import WalkClock
 from iola.host.scheduling import responsive
@@ -54,7 +55,8 @@ class Session:
     osc: str | None = None
     osc_offset_ms: float = 0.0
     record: Path | None = None
-    keep_setup: bool = True
+    only_records: bool = False
+    """Nothing is heard, so there is no setup to keep and no reason to outlast the recording."""
     rate_hz: float | None = None
     unit: str | None = None
     """These two are for reading a walk to replay."""
@@ -102,6 +104,9 @@ class Performance:
             raise self._failures[0]
         if self._speakers:
             self._speakers.check()
+        recorder = self.controls.player.recorder
+        if self._session.only_records and recorder and not recorder.running:
+            raise IolaError("The walk is no longer being recorded. Make room, and start again.")
 
     @property
     def over(self) -> bool:
@@ -122,7 +127,7 @@ class Performance:
         for inlet in inbox.inlets:
             self._spawn(inlet.sensor.name, partial(inlet.sensor.run, inlet))
         player = self._player(inbox, outputs)
-        setup = Setup(seed=session.seed, ding=session.ding) if session.keep_setup else None
+        setup = None if session.only_records else Setup(seed=session.seed, ding=session.ding)
         self.controls = Controls(
             player,
             Recording(player, session.record or Path(), setup),
@@ -150,19 +155,22 @@ class Performance:
     def _player(self, inbox: Inbox, outputs: list[Output]) -> Player:
         session, speakers = self._session, self._speakers
         rate_hz = speakers.rate_hz if speakers else USUAL_RATE_HZ
+        clips = load_clips(session.song, rate_hz, decode="on demand")
         engine = Engine(
             session.song,
             rate_hz=rate_hz,
             profile=session.profile,
             seed=session.seed,
             ding=session.ding,
-            _clips=load_clips(session.song, rate_hz, decode="background"),
+            _clips=clips,
         )
         shoes = [inlet for inlet in inbox.inlets if inlet.sensor.kind == "motion"]
         for channel in range(sum(inlet.sensor.channels for inlet in shoes)):
             engine.prepare("motion", channel)
         if not shoes and inbox.inlets[0].sensor.kind == "sound":
             engine.prepare("sound", 0)
+        # Last, as it slows whatever runs beside it. The first steps give it time.
+        clips.decode_in_background()
         remembered_ms = 0.0
         if speakers:
             speakers.warm_up()

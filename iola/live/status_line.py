@@ -37,6 +37,13 @@ def _describe_link(link: Link) -> str:
     return " ".join(part for part in parts if part)
 
 
+def _fitted(line: str, width: int) -> str:
+    for long, short in ((" | ", "  "), ("battery", "bat"), ("dropouts", "drops"), ("  ", " ")):
+        if len(line) > width:
+            line = line.replace(long, short)
+    return line[:width]
+
+
 def printable(text: str) -> str:
     """Names come from song files and from radios nearby, and must not steer the terminal."""
     return "".join(character if character.isprintable() else " " for character in text)
@@ -52,7 +59,7 @@ class StatusLine:
 
     def show(self, snapshot: Snapshot) -> None:
         if self._redraws:
-            line = printable(describe(snapshot))[: shutil.get_terminal_size().columns - 1]
+            line = _fitted(printable(describe(snapshot)), shutil.get_terminal_size().columns - 1)
             if line != self._shown:
                 self._write(f"\r{line:{len(self._shown)}}")
                 self._shown = line

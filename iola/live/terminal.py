@@ -34,7 +34,7 @@ def perform(session: Session, page: str | None = None) -> list[Path]:
             if waiting := [link.name for link in controls.snapshot().links if not link.connected]:
                 line.say(f"Waiting for {' and '.join(waiting)}.")
             performance.begin()
-            _introduce(controls, line)
+            _introduce(controls, line, session.only_records)
             with suppress(KeyboardInterrupt):
                 _attend(performance, line, lambda _: performance.over)
             _fade(controls)
@@ -71,16 +71,17 @@ def measure_latency(session: Session) -> tuple[Snapshot, Path]:
         return snapshot, controls.save()
 
 
-def _introduce(controls: Controls, line: StatusLine) -> None:
+def _introduce(controls: Controls, line: StatusLine, only_records: bool) -> None:
     snapshot = controls.snapshot()
     song = f"{controls.song.title}, " if controls.song else ""
     sensors = " and ".join(link.name for link in snapshot.links)
-    device = f" on {snapshot.device}" if snapshot.device else ""
-    line.say(f"Ready: {song}following {sensors}{device}, {snapshot.total_latency_ms:.0f} ms ahead.")
+    heard = f", on {snapshot.device} with {snapshot.total_latency_ms:.0f} ms of latency"
+    line.say(f"Ready: {song}following {sensors}{heard if snapshot.device else ''}.")
     if snapshot.recording:
         line.say(f"Recording to {snapshot.recording}.")
     space = "step" if snapshot.can_tap else "mark a footfall"
-    line.say(f"Keys: space {space}, p pause, + - volume, r record, q end. Ctrl-C stops at once.")
+    others = "" if only_records else "p pause, + - volume, r record, "
+    line.say(f"Keys: space {space}, {others}q end.")
 
 
 def _attend(performance: Performance, line: StatusLine, done: Callable[[Snapshot], bool]) -> None:

@@ -10,6 +10,7 @@ from typing import TYPE_CHECKING, ClassVar
 
 from iola.errors import IolaError
 from iola.host.clock import host_s
+from iola.host.scheduling import raise_priority
 from iola.sensors.repeats import RepeatFilter
 from iola.sensors.sensor import Inlet, Sensor
 
@@ -106,6 +107,7 @@ class Radio:
                     self._thread.join()
 
     def _serve(self) -> None:
+        raise_priority()  # A packet's arrival is all that tells its time.
         # A runner also ends the tasks that bleak leaves behind.
         with asyncio.Runner(loop_factory=lambda: self._loop) as runner:
             runner.get_loop().run_forever()

@@ -43,6 +43,8 @@ def free_path(wanted: Path) -> Path:
     """The table of a new recording. In a folder it is named by the time; a name in use gains -2."""
     if wanted.is_dir():
         wanted = wanted / time.strftime("walk-%Y%m%d-%H%M%S.csv")
+    elif wanted.exists() and not wanted.is_file():
+        raise IolaError(f"Cannot record to {wanted}, which is not an ordinary file.")
     if not wanted.parent.is_dir():
         raise IolaError(f"Cannot record to {wanted}: there is no folder {wanted.parent}.")
     suffix = wanted.suffix.lower()
@@ -130,8 +132,6 @@ class Recorder:
         if "sound" in contents.kinds:
             self._wav = write.Wav(path.with_suffix(".wav"))
             self._files.insert("motion" in contents.kinds, self._wav)
-        for file in self._files:
-            file.flush()
 
     def _motion_rows(self, epoch_ms: int) -> write.MotionRows:
         contents = self._contents
@@ -150,10 +150,9 @@ class Recorder:
                     save_setup(saved := self._setup, self._table_path)
         except (OSError, IolaError) as error:
             cause = error if isinstance(error, OSError) else error.__cause__
-            self._warn(
-                f"The recording has stopped: {getattr(cause, 'strerror', None) or error}. "
-                f"{self.path} holds the walk up to here."
-            )
+            kept = "" if self._files[0].empty else f" {self.path} holds the walk up to here."
+            reason = getattr(cause, "strerror", None) or error
+            self._warn(f"The recording has stopped: {reason}.{kept}")
         finally:
             self._closing.set()
             self._close_files()
@@ -185,7 +184,6 @@ class Recorder:
             self._table.flush()
             self._table.close()
             self._table = write.Table(part_path(self._table_path, self._part), self._rows.header)
-            self._table.flush()
             self._files.append(self._table)
         self._table.add_rows(self._rows.of_samples(samples))
 

@@ -2,7 +2,6 @@
 
 import os
 import struct
-from contextlib import suppress
 from pathlib import Path
 
 import numpy as np
@@ -18,11 +17,11 @@ _WAV_HEADER = struct.Struct("<4sI4s4sIHHIIHH4sI")
 
 
 class GrowingFile:
-    """A new file that only ever holds whole flushes. It never takes the place of another."""
+    """A new file that holds only whole rows, even on a full disk. It never replaces another."""
 
     def __init__(self, path: Path, header: bytes) -> None:
         self.path = path
-        self.empty = True
+        self._header_size = len(header)
         self._file = path.open("xb", buffering=0)
         self._pending = bytearray(header)
         self._size = 0
@@ -31,28 +30,35 @@ class GrowingFile:
         self._pending += data
 
     def flush(self) -> None:
-        data, self._pending = self._pending, bytearray()
-        if not data:
+        if not self._pending:
             return
+        data, self._pending = self._pending, bytearray()
+        done = 0
         try:
-            done = 0
             while done < len(data):
                 done += self._file.write(data[done:])
-        except OSError:
-            with suppress(OSError):
-                self._file.truncate(self._size)
-            raise
-        self.empty = not self._size
-        self._size += len(data)
-        self._finish_flush()
+        finally:
+            whole = self._whole(data[:done])
+            if whole < len(data):
+                self._file.truncate(self._size + whole)
+            self._size += whole
+            self._finish_flush()
         # A computer in a bag is often just unplugged.
         os.fsync(self._file.fileno())
+
+    @property
+    def empty(self) -> bool:
+        return self._size <= self._header_size
 
     def close(self) -> None:
         """A file that got no further than its header is removed."""
         self._file.close()
         if self.empty:
             self.path.unlink(missing_ok=True)
+
+    def _whole(self, written: bytearray) -> int:
+        """How much of what was written can stay."""
+        return written.rfind(b"\n") + 1
 
     def _finish_flush(self) -> None:
         """For a format whose header tells its length."""
@@ -84,7 +90,12 @@ class Wav(GrowingFile):
             raise OSError(0, "a WAV file holds no more than 4 GB")
         self.add(np.clip(np.rint(frames * 32768), -32768, 32767).astype("<i2").tobytes())
 
+    def _whole(self, written: bytearray) -> int:
+        return len(written) // 2 * 2
+
     def _finish_flush(self) -> None:
+        if self.empty:
+            return
         self._file.seek(0)
         self._file.write(self._header(self._size - _WAV_HEADER.size))
         self._file.seek(self._size)

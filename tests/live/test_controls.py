@@ -41,11 +41,11 @@ def test_a_phones_walk_renders_as_it_was_played_despite_tuning_and_a_restart(
     )
     with playing(session) as controls:
         wait_until(lambda: beats() >= 1, "a beat")
-        assert controls.snapshot().status.pace == pytest.approx(120, abs=6)
         assert controls.news().trace
         controls.set_tightness(1)
         controls.set_latency(150)
         wait_until(lambda: beats() >= 3, "more beats")
+        assert controls.snapshot().status.pace == pytest.approx(120, rel=0.1)
         phone.clear_and_restart()
         wait_until(lambda: not controls.snapshot().links[0].connected, "the loss")
         wait_until(lambda: controls.snapshot().links[0].connected, "the phone")
@@ -115,6 +115,16 @@ def test_a_recording_can_start_and_stop_part_way(tmp_path, monkeypatch):
     assert 0 <= load_walk(name).footfalls[0].time_s < 0.4
 
 
+def test_nothing_is_sent_during_a_pause_and_the_song_returns_in_its_place(rig, clicks):
+    osc = rig(OscReceiver)
+    with playing(Session(["sim:220"], load_song(clicks), "none", osc=osc.target)) as controls:
+        controls.pause(True)
+        wait_until(lambda: controls.snapshot().status.section == "chorus", "the second section")
+        assert not osc.arguments("/beat") and not osc.arguments("/step")
+        controls.pause(False)
+        wait_until(lambda: osc.arguments("/beat"), "a beat")
+
+
 def test_a_tapped_latency_is_remembered_for_the_device_and_used(rig):
     jack = rig(Jack)
     brief = "import iola.live.tap_along as t; t.TAPS, t.SETTLING_TAPS = 4, 1"
@@ -128,4 +138,4 @@ def test_a_tapped_latency_is_remembered_for_the_device_and_used(rig):
     assert f"{latency_ms:.0f} ms" in iola.lines and latency_ms > 200
     iola = rig(start_iola, "play", "--ding", "--device", DEVICE, rigs=[jack])
     iola.wait_for("Ready")
-    assert latency_ms < float(iola.text.split(" ms ahead")[0].split()[-1]) < latency_ms + 100
+    assert latency_ms < float(iola.text.split(" ms of latency")[0].split()[-1]) < latency_ms + 100

@@ -86,12 +86,11 @@ def test_the_music_plays_through_a_lost_link_and_doubled_packets_do_not_double_t
     assert (arrival_s > arrival_s[-1] - 3).sum() / 3 == pytest.approx(200, abs=20)
 
 
-def test_the_recording_is_in_g_and_holds_the_button_press(walk):
+def test_the_recording_holds_the_shoes_own_values_and_the_button_press(walk, shoe):
     recorded = load_walk(walk.recording)
-    assert np.linalg.norm(recorded.sensors[0].accel_g[:3], axis=1).max() < 7
-    assert np.median(np.linalg.norm(recorded.sensors[0].accel_g, axis=1)) == pytest.approx(
-        1.1, abs=0.4
-    )
+    got_g, sent_g = (np.linalg.norm(one.accel_g, axis=1) for one in (recorded.sensors[0], shoe))
+    assert got_g[:3].max() < sent_g.max()
+    assert np.median(got_g) == pytest.approx(np.median(sent_g), rel=0.2)
     assert len(recorded.presses_s) == 1
 
 

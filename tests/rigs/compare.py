@@ -18,12 +18,14 @@ PACKED = 3
 NEARBY_PACKETS = 60
 
 
-def rendered(song: Path | None, recording: Path) -> tuple[Audio, list[Event]]:
+def rendered(song: Path, recording: Path) -> tuple[Audio, list[Event]]:
     """The left channel and the events, up to the end of the walk."""
     walk = load_walk(recording)
-    blocks = list(perform(load_song(song) if song else None, walk, load_setup(recording)))
-    audio = np.concatenate([block.audio[:, 0] for block in blocks])
-    events = [event for block in blocks for event in block.events]
+    pieces, events = [], list[Event]()
+    for block in perform(load_song(song), walk, load_setup(recording)):
+        pieces.append(block.audio[:, 0].copy())
+        events += block.events
+    audio = np.concatenate(pieces)
     end_s = walk.duration_s
     return audio[: round(end_s * RATE_HZ)], [event for event in events if event.time_s < end_s]
 

@@ -94,15 +94,20 @@ class Ear:
         return self
 
     def __exit__(self, *_: object) -> None:
-        self.process.stop(signal.SIGTERM)
+        self._end()
         self._folder.cleanup()
 
     def heard(self) -> Heard:
         """Ends the recording."""
-        self.process.type("\n")
-        self.process.wait()
+        self._end()
         folder = Path(self._folder.name)
         log = json.loads((folder / "log.json").read_text())
         midi = [(time_s, bytes(data)) for time_s, data in log["midi"]]
         audio = np.fromfile(folder / "audio", np.float32)
         return Heard(audio, np.array(log["periods_s"]), midi, log["gaps_s"])
+
+    def _end(self) -> None:
+        """By asking, as a client that is killed holds up the server."""
+        if self.process.popen.poll() is None:
+            self.process.type("\n")
+        self.process.wait()

@@ -106,6 +106,7 @@ def start_iola(*arguments: object, rigs: Sequence[Any] = (), first: str = "") ->
     env = {
         "JACK_DEFAULT_SERVER": f"iola-absent-{os.getpid()}",
         "JACK_NO_START_SERVER": "1",
+        "PYTHONDONTWRITEBYTECODE": "",  # An installed Iola is compiled.
         "DBUS_SYSTEM_BUS_ADDRESS": f"unix:path={ROOT / 'absent'}",
     }
     for rig in rigs:

@@ -1,6 +1,5 @@
 import json
 import re
-import subprocess
 import sys
 
 import numpy as np
@@ -15,6 +14,7 @@ from iola.walks.labels import load_labels
 from iola.walks.read import load_walk
 from iola.walks.recorder import Contents, Mark, Recorder
 from iola.walks.setup import Change, Setup, load_setup, save_setup, setup_path
+from tests.rigs.processes import start_iola
 
 MOTION = Contents({"motion"})
 
@@ -121,17 +121,14 @@ def test_a_damaged_setup_is_refused_by_name(tmp_path, fault):
 
 
 @pytest.mark.skipif(sys.platform == "win32", reason="needs a limit on file size")
-def test_a_full_disk_ends_the_recording_on_a_whole_row_and_not_the_performance(tmp_path):
-    limited = (
-        "import resource, runpy; resource.setrlimit(resource.RLIMIT_FSIZE, (6000, 6000)); "
-        "runpy.run_module('iola', run_name='__main__')"
+@pytest.mark.parametrize(("command", "code"), [(["play", "--record"], 0), (["record"], 2)])
+def test_a_full_disk_ends_the_recording_on_a_whole_row_and_lets_play_go_on(tmp_path, command, code):
+    full = (
+        "import resource, sys; sys.dont_write_bytecode = True; "
+        "resource.setrlimit(resource.RLIMIT_FSIZE, (3000, 3000))"
     )
     (source,) = record(tmp_path / "in.csv", packets(130))
-    arguments = ["play", "--sensor", source, "--record", tmp_path / "out.csv"]
-    played = subprocess.run(
-        [sys.executable, "-B", "-c", limited, *arguments], capture_output=True, text=True, input=""
-    )
-    assert played.returncode == 0
-    assert played.stderr.count("The recording has stopped") == 1
-    text = (tmp_path / "out.csv").read_text() if (tmp_path / "out.csv").exists() else "sample\n"
-    assert text.endswith("sample\n")
+    with start_iola(*command, tmp_path / "out.csv", "--sensor", source, first=full) as iola:
+        assert iola.wait() == code
+    assert iola.text.count("The recording has stopped") == 1
+    assert (tmp_path / "out.csv").read_text().endswith("sample\n")
