@@ -59,7 +59,7 @@ def probe(path: Path) -> SoundInfo:
             f'audio editor, or with: ffmpeg -i "{path.name}" "{path.stem}.flac"'
         )
     try:
-        with soundfile.SoundFile(path) as sound:
+        with path.open("rb") as file, soundfile.SoundFile(file) as sound:
             info = SoundInfo(sound.frames, sound.samplerate, sound.channels)
     except (RuntimeError, TypeError, ValueError) as error:
         raise IolaError(

@@ -55,8 +55,7 @@ def decode(data: bytes) -> str:
     return open_text(io.BytesIO(data), data[:SNIFF_BYTES]).read()
 
 
-def read_text(path: Path, limit_bytes: int) -> str:
-    """The whole of a small text file."""
+def read_bytes(path: Path, limit_bytes: int) -> bytes:
     try:
         with path.open("rb") as file:
             data = file.read(limit_bytes + 1)
@@ -64,7 +63,22 @@ def read_text(path: Path, limit_bytes: int) -> str:
         raise IolaError(f"Cannot read {path}: {error.strerror or error}.") from error
     if len(data) > limit_bytes:
         raise IolaError(f"{path} is larger than the limit of {limit_bytes // 1000:,} kB.")
-    return decode(data)
+    return data
+
+
+def read_text(path: Path, limit_bytes: int) -> str:
+    """The whole of a small text file."""
+    return decode(read_bytes(path, limit_bytes))
+
+
+def first_guessed_line(data: bytes) -> int | None:
+    """The first line that is not Unicode, and so is read in a code page that may be wrong."""
+    try:
+        if _encoding(data[:SNIFF_BYTES])[1] == _WESTERN:
+            data.decode()
+    except UnicodeDecodeError as error:
+        return len(data[: error.start + 1].splitlines())
+    return None
 
 
 def quoted(value: object) -> str:

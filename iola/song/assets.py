@@ -35,7 +35,7 @@ _CODE_PAGES = (
 
 def _composed(name: str) -> str:
     """macOS stores an accent apart from its letter, and other systems store them as one."""
-    return unicodedata.normalize("NFC", name)
+    return unicodedata.normalize("NFC", os.fsencode(name).decode(errors="surrogateescape"))
 
 
 def _readings(written: str) -> Iterator[str]:

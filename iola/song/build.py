@@ -1,5 +1,6 @@
 """From a song as it is written to a song as it is played: names resolved, defaults filled in."""
 
+import re
 from collections.abc import Collection, Iterable
 from fractions import Fraction
 from pathlib import Path
@@ -14,6 +15,11 @@ from iola.song.takes import build_take
 from iola.song.values import LEVEL, PACE, share
 from iola.text import quoted
 
+MAX_SECTIONS = 500
+MAX_TAKES = 2000
+MAX_RULES = 100
+MAX_BEATS = 4000
+"""Of one section: half an hour at 130 bpm."""
 MIN_FADE_S = 0.005
 """A fade of 0 would click."""
 _MAX_TITLE_CHARACTERS = 200
@@ -31,6 +37,7 @@ class Builder:
 
     def song(self) -> Song:
         spec = self._spec
+        self._refuse_excess()
         self.fills = {str(name): self._fill(name, fill) for name, fill in spec.fills.items()}
         anywhere = [(self._rule(rule), self._sections(rule.skipped_in)) for rule in spec.anywhere]
         self.anywhere = [rule for rule, _ in anywhere]
@@ -49,14 +56,29 @@ class Builder:
         files = (self._path, *self.assets.lines)
         return Song(self._title(), self._path, start, sections, stingers, ending, files)
 
+    def _refuse_excess(self) -> None:
+        spec, sections = self._spec, self._spec.sections.values()
+        takes = sum(len(each.takes) for each in sections) + sum(
+            len(each.takes) for each in spec.fills.values()
+        )
+        rules = len(spec.anywhere) + max((len(each.next) for each in sections), default=0)
+        for count, limit, what in (
+            (len(sections), MAX_SECTIONS, "sections"),
+            (takes, MAX_TAKES, "takes"),
+            (rules, MAX_RULES, "rules for one section"),
+        ):
+            if count > limit:
+                message = f"The song has {count:,} {what}, and the limit is {limit:,}. Split it."
+                raise self._faults.fatal(spec.line("sections"), message)
+
     def _title(self) -> str:
         unnamed = (
             self._path.resolve().parent.name
             if self._path.stem.lower() == "song"
             else self._path.stem
         )
-        shown = "".join(char if char.isprintable() else " " for char in self._spec.title or unnamed)
-        return " ".join(shown.split())[:_MAX_TITLE_CHARACTERS]
+        title = re.sub(r"[\s\0-\x1f\x7f-\x9f\ud800-\udfff]+", " ", self._spec.title or unnamed)
+        return title.strip()[:_MAX_TITLE_CHARACTERS]
 
     def _known(self, name: Text, names: Collection[str], noun: str) -> str | None:
         """The name. If there is none such, the one that was surely meant, so that checks go on."""
@@ -96,9 +118,7 @@ class Builder:
     def _section(
         self, name: Text, spec: format.SectionSpec, shared: list[Rule], layers: dict[str, Layer]
     ) -> Section:
-        meters = self._meters(name, spec)
-        beat_unit = meters[0][1] if meters else 4
-        bar_beats = tuple(Fraction(upper * beat_unit, lower) for upper, lower in meters)
+        bar_beats, beat_unit = self._bars(name, spec)
         takes = self._takes(spec.takes, float(sum(bar_beats)) or 1, beat_unit)
         rules = (*shared, *map(self._rule, spec.next))
         lead = _lead(spec.lead or self._spec.lead)
@@ -110,25 +130,29 @@ class Builder:
         self.lines[section] = name.line
         return section
 
-    def _meters(self, name: Text, spec: format.SectionSpec) -> list[tuple[int, int]]:
-        """One for each bar. Empty if the section's length is at fault."""
+    def _bars(self, name: Text, spec: format.SectionSpec) -> tuple[tuple[Fraction, ...], int]:
+        """The beats of each bar, or nothing if the length is at fault; and the beat's note."""
         meters = spec.meter or [(4, 4)]
-        if spec.gives("meter") and not spec.meter:
-            return []
-        if len(meters) > format.MAX_BARS:
-            self._faults.error(spec.line("meter"), f"A section has at most {format.MAX_BARS} bars.")
-        elif len(meters) == 1:
-            if not spec.gives("bars") and spec.gives("takes"):
-                self._faults.error(name.line, f"Section {name} needs its length, as in bars: 4.")
-            return meters * (spec.bars or 0)
-        elif spec.bars in (None, len(meters)):
-            return meters
-        else:
+        unit = meters[0][1]
+        bars = tuple(Fraction(upper * unit, lower) for upper, lower in meters)
+        repeats = spec.bars or 0 if len(bars) == 1 else 1
+        if len(bars) == 1 and not spec.gives("bars") and spec.gives("takes"):
+            self._faults.error(name.line, f"Section {name} needs its length, as in bars: 4.")
+        elif len(bars) > 1 and spec.bars not in (None, len(bars)):
             self._faults.error(
                 spec.line("meter"),
-                f"meter lists {len(meters)} bars, but bars is {spec.bars}. Give one meter, or one for each bar.",
+                f"meter lists {len(bars)} bars, but bars is {spec.bars}. "
+                "Give one meter, or one for each bar.",
             )
-        return []
+        elif len(bars) > format.MAX_BARS or sum(bars) * repeats > MAX_BEATS:
+            self._faults.error(
+                name.line,
+                f"Section {name} is over the limit of {format.MAX_BARS:,} bars or "
+                f"{MAX_BEATS:,} beats. Split it.",
+            )
+        elif spec.meter or not spec.gives("meter"):
+            return bars * repeats, unit
+        return (), unit
 
     def _rule(self, spec: format.RuleSpec) -> Rule:
         if spec.back and spec.gives("to"):
@@ -156,6 +180,8 @@ class Builder:
             return Condition()
         if spec.walking is not None and spec.walking == spec.stopped:
             self._faults.error(spec.line(), "A walker is either walking or stopped. Keep one.")
+        if spec.pace and spec.pace.is_sound and spec.pace.above is spec.pace.below is None:
+            self._faults.error(spec.line("pace"), f"pace needs a bound: {spec.pace.example}")
         walking = spec.walking if spec.stopped is None else not spec.stopped
         above, below = (spec.pace.above, spec.pace.below) if spec.pace else (None, None)
         return Condition(spec.faster, spec.slower, above, below, spec.plays, walking)

@@ -31,6 +31,8 @@ class Contour:
     duration_s: float
     power: NDArray[np.float64]
     """Of each hop."""
+    edge: NDArray[np.float64]
+    """The same of the change from sample to sample, in which attacks stand out from a bass."""
     heard: NDArray[np.float64]
     """Power of each block, weighted by frequency much as loudness meters do (ITU-R BS.1770)."""
 
@@ -52,12 +54,12 @@ class Contour:
 
     def onsets(self, from_s: float, to_s: float) -> tuple[Times, Times]:
         """Their times, and their sizes as amplitudes."""
-        padded = np.pad(self.power, (_BEFORE_HOPS, _AFTER_HOPS))
+        padded = np.pad(self.edge, (_BEFORE_HOPS, _AFTER_HOPS))
         sums = np.concatenate(([0.0], np.cumsum(padded)))
         hops = np.arange(len(self.power)) + _BEFORE_HOPS
         before = (sums[hops] - sums[hops - _BEFORE_HOPS]) / _BEFORE_HOPS
         after = (sums[hops + _AFTER_HOPS] - sums[hops]) / _AFTER_HOPS
-        ratio = after / (before + after.max() / 1000 + _NOTHING)
+        ratio = after / (before + after.max() / 1000 + _NOTHING**2)
         around = sliding_window_view(np.pad(ratio, _ONSET_GAP_HOPS), 2 * _ONSET_GAP_HOPS + 1)
         peaks = np.flatnonzero((ratio > _ONSET_RISE) & (ratio == around.max(axis=1)))
         # Out of silence, the ratio is as high for every window that holds the whole of a click.
@@ -78,28 +80,33 @@ def together(parts: Sequence[tuple[Contour, float]]) -> Contour:
             summed[: len(row)] += gain**2 * row
         return summed
 
-    duration_s = max(part.duration_s for part, _ in parts)
-    power, heard = [part.power for part, _ in parts], [part.heard for part, _ in parts]
-    return Contour(duration_s, total(power), total(heard))
+    return Contour(
+        max(part.duration_s for part, _ in parts),
+        total([part.power for part, _ in parts]),
+        total([part.edge for part, _ in parts]),
+        total([part.heard for part, _ in parts]),
+    )
 
 
 def trace(path: Path) -> Contour:
     """Decode the whole file, a piece at a time. The message of its IolaError follows the name."""
-    powers, heards, frames = [], [], 0
+    powers, edges, heards, frames = [], [], [], 0
     try:
-        with soundfile.SoundFile(path) as file:
-            rate_hz = file.samplerate
+        with path.open("rb") as stream, soundfile.SoundFile(stream) as file:
+            rate_hz, last = file.samplerate, np.zeros((1, file.channels), np.float32)
             while len(piece := file.read(_READ_S * rate_hz, "float32", always_2d=True)):
                 if not np.abs(piece).max() <= _MAX_PEAK:
                     raise IolaError("holds samples that are not sound. Export it again.")
                 frames += len(piece)
                 powers.append(_power(piece, rate_hz))
+                edges.append(_power(np.diff(piece, axis=0, prepend=last), rate_hz))
+                last = piece[-1:]
                 heards.append(_heard(piece, rate_hz))
     except (RuntimeError, ValueError) as error:
         raise IolaError("is damaged or cut short. Export it again.") from error
     if not frames:
         raise IolaError("holds no sound. Export it again.")
-    return Contour(frames / rate_hz, np.concatenate(powers), np.concatenate(heards))
+    return Contour(frames / rate_hz, *map(np.concatenate, (powers, edges, heards)))
 
 
 def _power(piece: Audio, rate_hz: int) -> NDArray[np.float64]:

@@ -76,6 +76,8 @@ def _explain(error: yaml.MarkedYAMLError, lines: list[str]) -> tuple[int, str]:
     line = lines[index]
     if re.match(r" *\t", line):
         advice = "Indent with spaces, not tabs."
+    elif line.startswith("```"):
+        advice = "Remove the lines of backticks."
     elif nested := re.search(r"\b(when|pace|lead|stems): +(\w+: [^#{}]*[^#{} ])", line):
         advice = f"Put the inner part in braces: {nested[1]}: {{{nested[2]}}}"
     elif "alias" in (error.context or "") or "mapping values" in (error.problem or ""):

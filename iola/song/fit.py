@@ -10,13 +10,16 @@ from iola.events import Times
 from iola.song.contour import HOP_S, Contour
 from iola.timeline import BeatMap
 
-LATE_S = 0.01
-"""The shortest padding that an encoder adds is 576 frames: 12 ms at 48 kHz."""
+PADDING_S = (0.01, 0.06)
+"""What encoders put in front: from 576 frames at 48 kHz to 2,257 at 44.1 kHz."""
 FEEL_S = 0.02
 """How far from the grid a player's note may be."""
 
 _DIVISIONS = (1, 2, 3, 4)
-_FEWEST_ONSETS = 7
+_FEWEST_ONSETS = 4
+_ONSETS_TO_SEARCH = 8
+"""Fewer would fit some tempo or phase by chance."""
+_SAME_TEMPO = 0.005
 _MOST_ONSETS = 200
 _PLAIN_FIT = 0.7
 _NO_FIT = 0.35
@@ -51,21 +54,15 @@ def true_tempo_ratio(contour: Contour, beat_map: BeatMap, beats: float) -> float
         return None
     # A bounce with no tail gives its tempo exactly, if its onsets agree.
     by_length = beats / beat_map.beat_at(contour.duration_s)
-    if _TEMPO_RATIOS[0] < by_length < _TEMPO_RATIOS[-1]:
-        coarse = (
-            _fit(onsets, weights, (1, 2))
-            < _NO_FIT
-            < _PLAIN_FIT
-            < _fit(onsets * by_length, weights, (1,))
-        )
-        fine = (
-            _fit(onsets, weights, _DIVISIONS)
-            < _NO_FIT
-            < _PLAIN_FIT
-            < _fit(onsets * by_length, weights, _DIVISIONS)
-        )
-        if coarse or fine:
-            return by_length
+    bpm = by_length * 60 / (beat_map.times_s[1] - beat_map.times_s[0])
+    if _TEMPO_RATIOS[0] < by_length < _TEMPO_RATIOS[-1] and abs(by_length - 1) > _SAME_TEMPO:
+        for divisions in ((1, 2), _DIVISIONS):
+            stated, implied = (_fit(onsets * each, weights, divisions) for each in (1, by_length))
+            is_round = abs(bpm - round(bpm)) < 0.02
+            if implied > _PLAIN_FIT and stated < (implied - 0.2 if is_round else _NO_FIT):
+                return by_length
+    if len(onsets) < _ONSETS_TO_SEARCH:
+        return None
     if _fit(onsets, weights, (*_DIVISIONS, 6, 8)) > _NO_FIT:
         return None
     for division in (1, 2, 4):
@@ -79,15 +76,24 @@ def true_downbeat_s(contour: Contour, beat_map: BeatMap, beats: float) -> float 
     """Where the first beat plainly is, if that is not where the beat map has it."""
     first_s, beat_s = beat_map.times_s[0], beat_map.times_s[1] - beat_map.times_s[0]
     late_s = contour.start_s - first_s
-    if late_s > LATE_S:
-        spare_s = contour.duration_s - beat_map.seconds_at(beats)
+    spare_s = contour.duration_s - beat_map.seconds_at(beats)
+    # Silence by which the file is too long is padding, whatever the music does after it.
+    padded = spare_s < late_s + 2 * HOP_S and (
+        spare_s < PADDING_S[1] or spare_s > late_s - 2 * HOP_S
+    )
+    if spare_s > PADDING_S[0] and padded:
+        return first_s + spare_s
+    # A loop that is cut to length starts as its maker meant it to.
+    if abs(spare_s) < PADDING_S[0] and not FEEL_S < late_s < PADDING_S[1]:
+        return None
+    if late_s > FEEL_S:
         beat = beat_map.beat_at(contour.start_s)
         is_rest = beat > 1 / 8 and _off_grid_s(beat, beat_s) < FEEL_S
-        fades_in = late_s > beat_s / 4 and not len(contour.onsets(0, contour.start_s + FEEL_S)[0])
-        if abs(spare_s - late_s) < 2 * HOP_S or not (is_rest or fades_in):
+        fades_in = late_s > PADDING_S[1] and not len(contour.onsets(0, contour.start_s + FEEL_S)[0])
+        if not is_rest and not fades_in:
             return contour.start_s
     onsets, weights = _onsets(contour, beat_map, beats)
-    for division in _DIVISIONS:
+    for division in _DIVISIONS if len(onsets) >= _ONSETS_TO_SEARCH else ():
         mean = np.exp(2j * np.pi * division * onsets) @ weights
         if abs(mean) > _PLAIN_FIT:
             beat = float(np.angle(mean)) / (2 * np.pi * division)

@@ -33,10 +33,11 @@ from iola.song.values import (
 )
 
 VERSION = 1
-MAX_BARS = 2000
+MAX_BARS = 1000
 USUAL_CHANGE = "5%"
 """What a bare `faster` or `slower` asks for: clear of the few percent by which a pace wanders."""
 
+_BARE_WORDS = {"stopped": "true", "walking": "true", "faster": USUAL_CHANGE, "slower": USUAL_CHANGE}
 _FollowWord = Annotated[Follow, choice("lock", "tempo", "free")]
 _Names = Annotated[list[Name], OneOrList()]
 _Named = BeforeValidator(with_empty_values_filled)
@@ -135,14 +136,8 @@ class WhenSpec(Spec):
             if not isinstance(part, dict):
                 return value
             for key, item in part.items():
-                if item is None:
-                    bare = {
-                        "stopped": "true",
-                        "walking": "true",
-                        "faster": USUAL_CHANGE,
-                        "slower": USUAL_CHANGE,
-                    }
-                    item = Text.at(key.line, bare.get(key, ""))
+                if item is None and key in cls.model_fields:
+                    item = Text.at(key.line, _BARE_WORDS.get(key, ""))
                 if key in keys:
                     if not (isinstance(item, Keys) and isinstance(keys[key], Keys)):
                         return value

@@ -13,7 +13,7 @@ from iola.song.faults import Faults, Unreadable
 from iola.song.format import VERSION, SongSpec
 from iola.song.model import Song
 from iola.sound_file import SUFFIXES
-from iola.text import read_text
+from iola.text import decode, first_guessed_line, read_bytes
 
 SONG_FILE = "song.yaml"
 
@@ -69,7 +69,10 @@ def find_song(name_or_path: str | os.PathLike[str]) -> Path:
 def read_draft(faults: Faults) -> Draft | None:
     """Read the song at `faults.path`, noting what is wrong. None if reading had to stop."""
     with suppress(Unreadable):
-        document = parse(read_text(faults.path, MAX_BYTES), faults)
+        data = read_bytes(faults.path, MAX_BYTES)
+        if line := first_guessed_line(data):
+            faults.warn(line, "This is not UTF-8, so it is read as Windows-1252. Save it as UTF-8.")
+        document = parse(decode(data), faults)
         _check_version(document, faults)
         spec = SongSpec.model_validate(document, context=faults)
         builder = Builder(spec, faults.path.absolute(), faults)
@@ -93,5 +96,6 @@ def _check_version(document: Value, faults: Faults) -> None:
         if isinstance(version, Text) and float(version) > VERSION:
             raise faults.fatal(
                 version.line,
-                f"This song is in format version {float(version):g}, and this Iola reads version {VERSION}. Upgrade Iola to play it.",
+                f"This song is in format version {float(version):g}, and this Iola reads version "
+                f"{VERSION}. Upgrade Iola to play it.",
             )

@@ -1,11 +1,12 @@
 """A take's Standard MIDI File: its messages and its tempo map, counted in quarter notes."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from pathlib import Path
 
 import numpy as np
 
 from iola.errors import IolaError
+from iola.song.model import MidiMessage
 
 MAX_BYTES = 1_000_000
 _DEFAULT_QUARTER_S = 0.5
@@ -18,6 +19,16 @@ class MidiScore:
     """The quarter note and bytes of each channel message."""
     tempos: tuple[tuple[float, float], ...]
     """From each quarter note on, the length of a quarter note in seconds."""
+
+    _by_unit: dict[int, tuple[MidiMessage, ...]] = field(default_factory=dict)
+
+    def in_beats(self, beat_unit: int) -> tuple[MidiMessage, ...]:
+        """Made once, however many takes share the file."""
+        if beat_unit not in self._by_unit:
+            self._by_unit[beat_unit] = tuple(
+                MidiMessage(quarter * beat_unit / 4, data) for quarter, data in self.messages
+            )
+        return self._by_unit[beat_unit]
 
     def seconds_at(self, quarters: list[float]) -> list[float]:
         starts, lengths_s = np.array([(0.0, _DEFAULT_QUARTER_S), *self.tempos]).T

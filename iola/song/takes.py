@@ -7,13 +7,12 @@ from iola.song.assets import Assets
 from iola.song.document import Text
 from iola.song.faults import Faults
 from iola.song.format import TakeSpec
-from iola.song.model import MidiMessage, Take
+from iola.song.model import Take
 from iola.song.values import BPM_RANGE
 from iola.timeline import BeatMap
 
 MAIN_STEM = "main"
 MAX_STEMS = 64
-MAX_MAPPED_BEATS = 10_000
 
 
 def build_take(
@@ -35,8 +34,7 @@ def build_take(
         )
         return None
     mean_bpm = 60 * beats / (beat_map.seconds_at(beats) - beat_map.times_s[0])
-    messages = score.messages if score else ()
-    midi = tuple(MidiMessage(quarter * beat_unit / 4, data) for quarter, data in messages)
+    midi = score.in_beats(beat_unit) if score else ()
     return Take(spec.bpm or round(mean_bpm, 3), beat_map, found, spec.pulse, midi)
 
 
@@ -71,7 +69,7 @@ def _beat_map(
             faults.error(
                 spec.line(key), f"{spec.tempo_map} holds no tempo. Export it with its tempo track."
             )
-        quarters = [beat * 4 / beat_unit for beat in range(min(ceil(beats), MAX_MAPPED_BEATS) + 1)]
+        quarters = [beat * 4 / beat_unit for beat in range(ceil(beats) + 1)]
         times_s = [spec.first_beat + time_s for time_s in score.seconds_at(quarters)]
     if not times_s:
         return None

@@ -23,7 +23,7 @@ _DECIMAL = re.compile(r"[-+\u2212]?[\d.,]*([.,])\d+([eE][-+]?\d+)?")
 _PLAIN = str.maketrans("\u2212\u2013", "--", "\u00a0\u202f'\u2019\"\ufeff\x1a")
 _CLOCK = re.compile(
     r"(?:(?P<day>.{5,40}?)(?:T|_|,? +))??"
-    r"(?:(?P<hour>\d\d?)[:.-])?(?P<minute>\d\d?)(?(hour)[:.-]|:)(?P<second>\d\d?)"
+    r"(?:(?P<hour>\d\d?)(?P<mark>[:.-]))?(?P<minute>\d\d?)(?(hour)(?P=mark)|:)(?P<second>\d\d?)"
     r"(?:[.,](?P<fraction>\d+)|:(?P<ms>\d{1,3}))?"
     r"\s*(?P<half>[AP]M)?\s*(?:Z|UTC|GMT)?(?:(?P<zone>[-+]\d\d):?(?P<zone_minutes>\d\d)?)?",
     re.I | re.A,
@@ -114,7 +114,7 @@ class Calendar:
         match = _CLOCK.fullmatch(cell.strip())
         if not match:
             return nan
-        day, hour, minute, second, fraction, ms, half, zone, zone_minutes = match.groups()
+        day, hour, _, minute, second, fraction, ms, half, zone, zone_minutes = match.groups()
         if day != self._day_text:
             self._turn_to(day)
         hours = int(hour or 0)

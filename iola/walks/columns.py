@@ -155,7 +155,8 @@ def find_axes(table: Table, time: int | None) -> Axes | None:
     def merit(name: str) -> tuple[bool, ...]:
         filled = any(is_value(row[whole[name]["x"]]) for row in table.sample)
         accelerates = says(_ACCELERATION, name) or _stated_unit(name) == "m/s2"
-        return filled, accelerates, not says(_NO_GRAVITY, name), not says("uncal\\w*", name)
+        whole_force = says("g f|gf|total", name)
+        return filled, accelerates, not says(_NO_GRAVITY, name), whole_force, "uncal" not in name
 
     usable = [name for name in whole if not _is_other_sensor(name)]
     if not usable:

@@ -85,12 +85,15 @@ def read_steps(table: Table, *others: str) -> StepList:
     unit_s = 1.0 if reader.is_clock else time_unit_s(table, time) or _unit_s(raw)
     dated = epoch_s == unit_s or (reader.is_clock and bool(times) and raw.min() > 600)
     arrays = {name: np.array(column) for name, column in values.items()}
-    return StepList(raw * unit_s, tuple(feet), lines, arrays, dated)
+    return StepList(
+        raw if unit_s == 1 else np.round(raw * unit_s, 6), tuple(feet), lines, arrays, dated
+    )
 
 
 def read_footfalls(table: Table) -> tuple[Footfall, ...]:
     unnamed_sensors = not table.header and len(value_columns(table)) > 3
-    if unnamed_sensors or any(says("[xyz]|acc\\w*", words(name)) for name in table.header):
+    some_axes = sum(says("[xyz]", words(name)) for name in table.header) > 1
+    if unnamed_sensors or (some_axes and named(table, "foot") is None):
         raise not_a_walk(table)
     steps = read_steps(table, "reported_s", "force")
     times_s = steps.times_s

@@ -76,7 +76,7 @@ def find_layout(lines: list[str], name: str) -> Layout:
 def _refuse_other_text(lines: list[str], name: str) -> None:
     if not lines:
         raise IolaError(f"{name} is empty.")
-    if re.search(r"[\0-\x08]", "".join(lines[:2]).rstrip("\0")):
+    if re.search(r"[\0-\x08]", "".join(lines[:2])):
         raise IolaError(f"{name} is neither a text table nor a sound file that Iola knows.")
     if re.match(r'\s*(\[\s*)?(\{\s*("|$)|$)|\s*<[?!h]|\[[\d\[]', lines[0]):
         raise IolaError(f"{name} is JSON or markup, not a table. Export the recording as CSV.")

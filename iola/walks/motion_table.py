@@ -25,7 +25,8 @@ _FEW_ROWS = 50
 _COARSE_S = 0.45
 """Stamps that tick this rarely, as whole seconds do, cannot place a footfall."""
 _COUNTER_WRAP = 1 << 16
-_DISORDER_SHARE = 0.05
+_DISORDER_SHARE, _MOST_SETBACKS = 0.05, 2000
+"""A clock is set back now and then. More often than this, the rows are out of order."""
 
 
 @dataclass(frozen=True, slots=True)
@@ -142,12 +143,12 @@ def _times_by_stamps(records: Records, unit_s: float, name: str) -> tuple[Times,
             own_s = (raw[own] - origin) * unit_s
             own_s[0] = 0 if unset else own_s[0]
             back = np.flatnonzero(np.diff(own_s) < -stamps.JUMP_S)
-            if len(back) > max(_FEW_ROWS, _DISORDER_SHARE * len(own)):
+            if len(back) > min(_FEW_ROWS + _DISORDER_SHARE * len(own), _MOST_SETBACKS):
                 line = records["line"][own[back[0] + 1]]
                 raise IolaError(
-                    f"{name}, line {line}: from here the times keep going back. Sort the rows by time."
+                    f"{name}, line {line}: the times keep going back. Sort the rows by time."
                 )
-            times_s[own] = stamps.mend(own_s, step_s)
+            times_s[own] = stamps.mend(own_s)
     # A press keeps its distance from the sample before it, whatever was done to that one's time.
     presses, before = _presses(records)
     times_s[presses] = times_s[before] + (raw[presses] - raw[before]) * unit_s

@@ -66,19 +66,20 @@ def sample_unit_s(stamps: Times) -> float | None:
     return None
 
 
-def mend(times_s: Times, step_s: float) -> Times:
+def mend(times_s: Times) -> Times:
     """Times that never fall. Gaps stay; a clock that is set back carries on from where it was."""
     steps_s = np.diff(times_s)
     jumps = np.flatnonzero(np.abs(steps_s) > JUMP_S)
     shifts_s = np.zeros(len(times_s))
-    set_back_s = 0.0
-    for place, row in enumerate(jumps):
-        jump_s = steps_s[row] - step_s
-        following = jumps[min(place + 1, len(jumps) - 1)]
-        undone = abs(steps_s[following] + jump_s) < JUMP_S and following - row <= _STRAY_ROWS
-        if set_back_s and abs(set_back_s - jump_s) < JUMP_S:
-            shifts_s[row + 1], set_back_s = -set_back_s, 0.0
-        elif jump_s < 0 or undone:
-            shifts_s[row + 1] = set_back_s = -jump_s
+    for place in np.flatnonzero(steps_s[jumps] < 0):
+        row = jumps[place]
+        before, after = jumps[max(place - 1, 0)], jumps[min(place + 1, len(jumps) - 1)]
+        shift_s = max(usual_step(times_s[max(row - HEAD_ROWS + 1, 0) : row + 1]), 0) - steps_s[row]
+        shifts_s[row + 1] += shift_s
+        # A jump forward by as much, just before or at any time after, is the same fault's other end.
+        for other in (before if row - before <= _STRAY_ROWS else row, after):
+            if abs(steps_s[other] + steps_s[row]) < JUMP_S and not shifts_s[other + 1]:
+                shifts_s[other + 1] = -shift_s
+                break
     mended: Times = np.maximum.accumulate(times_s + np.cumsum(shifts_s))
     return mended

@@ -20,6 +20,8 @@ _THREADS = 4
 _QUIET_END_DB = 25.0
 """A file that ends this far below its level has died away, and was only trimmed."""
 _BPM_SLACK = 1.05
+_ROUND_BPM = 0.005
+"""A length that gives a whole bpm this exactly was cut to it."""
 
 
 def check_sound(draft: Draft, faults: Faults) -> None:
@@ -103,16 +105,19 @@ def _length_fault(take: Take, contour: Contour, section: Section, beats: float) 
     beat_map, duration_s, bars = take.beat_map, contour.duration_s, len(section.bar_beats)
     needed_s, held = beat_map.seconds_at(beats), beat_map.beat_at(duration_s)
     bar = beats / bars
+    if held <= 0:
+        return "ends before its first beat. Export it again."
     held_bars = int(held / bar + 0.02)
     facts = f"lasts {duration_s:.2f} s, but {bars} bar{'s' * (bars > 1)} at {take.bpm:g} bpm"
     facts += f" last{'s' * (bars == 1)} {needed_s:.2f} s"
     if duration_s < needed_s - fit.FEEL_S:
         end_db = contour.level_db(duration_s - 0.1, duration_s + 0.1)
         died_away = end_db < contour.level_db(0, duration_s) - _QUIET_END_DB
-        if died_away and beats - held < 1:
+        own_bpm = take.bpm * beats / held
+        if died_away and beats - held < 1 and abs(own_bpm - round(own_bpm)) > _ROUND_BPM:
             return None
         whole = held_bars and abs(held / bar - held_bars) < 0.02
-        remedy = f"bars: {held_bars}" if whole else f"bpm: {take.bpm * beats / held:.4g}"
+        remedy = f"bars: {held_bars}" if whole else f"bpm: {own_bpm:.4g}"
         return f"is too short: it {facts}. Export it at full length, or try {remedy}"
     if fit.carries_on(contour, beat_map, beats, beats + bar):
         return (

@@ -55,8 +55,8 @@ def read_names(files: list[PurePath]) -> dict[PurePath, Naming]:
 def _parts(file: PurePath) -> tuple[list[str], list[str], float | None, Fraction]:
     """The words before the tempo, the words after it, the tempo and the pulse."""
     text = unicodedata.normalize("NFC", " / ".join(file.with_suffix("").parts))
+    text = re.sub(r"(?i)\d{4}-\d\d-\d\d|\d\d(\.\d)? ?khz|\d\d ?bit", " ", text)
     text = re.sub(r"(?<=[a-z])(?=[A-Z])", " ", text).lower()
-    text = re.sub(r"\d{4}-\d\d-\d\d|\d\d(\.\d)? ?khz|\d\d ?bit", " ", text)
     pulse = Fraction(1)
     if match := re.search(_PULSE, text):
         steps, beats = [int(group) for group in match.groups() if group] or (3, 2)
@@ -92,7 +92,7 @@ def _naming(before: list[str], after: list[str], bpm: float | None, pulse: Fract
             stem.append(word)
     variation = [word for word in stem if re.fullmatch(_VARIATION, word)]
     variation += [word for word in section[1:] if re.fullmatch(r"(?:take|var|alt)\d*", word)]
-    if len(stem) == 1 and stem[0].isdecimal():
+    if len(stem) == 1 and re.fullmatch(r"\d\d?", stem[0]):
         variation += stem
 
     def joined(words: list[str]) -> str:
