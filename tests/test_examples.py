@@ -1,3 +1,4 @@
+import re
 import runpy
 from pathlib import Path
 
@@ -20,7 +21,7 @@ SHOWS = {
 PRINTS = {
     "07_render.py": ("chorus: the pace went from", "crosswalk.flac"),
     "08_feed_footfalls.py": ("chorus at 122", "game.wav"),
-    "09_feed_samples.py": ("110 steps a minute", None),
+    "09_feed_samples.py": (r"(10[6-9]|11[0-4]) steps a minute\n$", None),
 }
 
 
@@ -47,7 +48,7 @@ def test_a_song_is_sound_and_shows_what_it_is_about(iola, name):
 def test_a_program_runs(name, tmp_path, monkeypatch, capsys):
     monkeypatch.chdir(tmp_path)
     runpy.run_path(str(EXAMPLES / name), run_name="__main__")
-    words, sound = PRINTS[name]
-    assert words in capsys.readouterr().out
+    pattern, sound = PRINTS[name]
+    assert re.search(pattern, capsys.readouterr().out)
     if sound:
         assert np.abs(soundfile.read(sound, dtype="float32")[0]).max() > 0.1

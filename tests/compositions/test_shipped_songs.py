@@ -51,16 +51,20 @@ def test_every_pace_is_within_eight_percent_of_a_take_and_one_is_a_hemiola(song)
             assert min(abs(pace / take.pace - 1) for take in section.takes) <= 0.08
 
 
-def test_a_drum_marks_every_step_within_two_milliseconds(song):
+def miss_s(wave, time_s):
+    """How far from that time the sound first climbs well clear of what was still ringing."""
     reach = frames(0.02)
+    edges = np.abs(np.diff(np.pad(wave, (2 * reach + 1, 0))))[frames(time_s) :]
+    ringing, around = edges[:reach].max(), edges[reach : 3 * reach]
+    return (np.argmax(around > ringing + 0.2 * (around.max() - ringing)) - reach) / RATE_HZ
+
+
+def test_a_drum_marks_every_step_within_two_milliseconds(song):
     for section in walking_sections(song):
         for take in section.takes:
-            drums = next(opening(stem) for stem in take.stems if stem.name == "drums")
-            edges = np.abs(np.diff(np.pad(drums.mean(axis=1), (reach + 1, 0))))
-            for step in range(5):
-                around = edges[frames(step * 60 / take.pace) :][: 2 * reach]
-                onset = np.argmax(around > 0.2 * around.max()) - reach
-                assert abs(onset / RATE_HZ) < 0.002, (section.name, take.bpm, step)
+            drums = next(opening(stem) for stem in take.stems if stem.name == "drums").mean(axis=1)
+            misses_s = [miss_s(drums, step * 60 / take.pace) for step in range(5)]
+            assert np.abs(misses_s).max() < 0.002, (section.name, take.bpm)
 
 
 def test_takes_match_in_loudness_and_leave_room_for_the_crash(song):
