@@ -4,14 +4,19 @@ import tempfile
 import time
 from collections.abc import Iterator, Sequence
 from dataclasses import replace
+from itertools import pairwise
 from pathlib import Path
 
 import numpy as np
 
 from benchmarks.figure import Figure, data_folder
 from benchmarks.footfall_measures import (
-    Heard, count_accuracy, forecast_errors_s, stride_ratios, without_gravity,
-)  # fmt: skip
+    Heard,
+    count_accuracy,
+    forecast_errors_s,
+    stride_ratios,
+    without_gravity,
+)
 from iola.detection.choose import motion_detector
 from iola.events import Samples
 from iola.profile import Profile
@@ -157,7 +162,7 @@ def _cost(example: Example, profile: Profile) -> Iterator[Figure]:
     paper_ms = 1000 * paper_loop_cpu_s(COSTED_S) / COSTED_S
     for name, chunk_s in (("offline, 2 s at a time", 2.0), ("live, 20 times a second", 0.05)):
         edges = np.searchsorted(samples.arrival_s, np.arange(0, COSTED_S + 1e-6, chunk_s))
-        parts = [samples.part(slice(*pair)) for pair in zip(edges[:-1], edges[1:], strict=True)]
+        parts = [samples.part(slice(*pair)) for pair in pairwise(edges)]
         ours_ms = 1000 * _feeding_cpu_s(parts, profile) / COSTED_S
         yield Figure(
             f"CPU for a second at 205 Hz, {name}",

@@ -18,6 +18,7 @@ AHEAD_S = 0.3
 LONGEST_STRIDE_S = 2.5
 WINDOW_S = 10.0
 RUNNING_STRIDES_S = (0.6, 0.9)
+RUNNING_G = 0.5
 PERIODIC = 0.6
 """The autocorrelation above which a window is taken to hold steady running."""
 
@@ -96,7 +97,9 @@ def stride_ratios(heard: Heard) -> Times:
         likeness = np.fft.irfft(power.sum(axis=1))
         lag = int(lags[0] + np.argmax(likeness[int(lags[0]) : int(lags[1])]))
         before, peak, after = likeness[lag - 1 : lag + 2]
-        if peak > max(PERIODIC * likeness[0], before, after):
+        seconds_g = [second.std(axis=0).sum() for second in np.array_split(window, int(WINDOW_S))]
+        unbroken = min(seconds_g) > max(0.6 * max(seconds_g), RUNNING_G)
+        if unbroken and peak > max(PERIODIC * likeness[0], before, after):
             stride_s = (lag + (after - before) / (2 * (2 * peak - before - after))) * period_s
             edges_s = samples.arrival_s[[start, start + size]]
             found = np.diff(np.interp(edges_s, times_s[order], strides))[0]

@@ -65,7 +65,8 @@ class Senses:
             x, y, z, busy, weight, rx, ry, rz,
             qx + _QUICK * (hx - qx), qy + _QUICK * (hy - qy), qz + _QUICK * (hz - qz),
             sx + _SLOW * (hx - sx), sy + _SLOW * (hy - sy), sz + _SLOW * (hz - sz),
-            ax + _AXIS * (way * hx - ax), ay + _AXIS * (way * hy - ay), az + _AXIS * (way * hz - az),
+            ax + _AXIS * (way * hx - ax), ay + _AXIS * (way * hy - ay),
+            az + _AXIS * (way * hz - az),
         )  # fmt: skip
         size = (x * x + y * y + z * z) ** 0.5 - 1
         across = (hx * hx + hy * hy + hz * hz) ** 0.5

@@ -10,8 +10,16 @@ import numpy as np
 from iola.detection.decoder import OUTPUTS, Decoder
 from iola.detection.detector import Setting, TracePoint
 from iola.detection.features import (
-    ACROSS, FEATURES, HINTS, INPUTS, RATE_HZ, SAMPLES_A_FRAME, UP, Senses, compress,
-)  # fmt: skip
+    ACROSS,
+    FEATURES,
+    HINTS,
+    INPUTS,
+    RATE_HZ,
+    SAMPLES_A_FRAME,
+    UP,
+    Senses,
+    compress,
+)
 from iola.detection.recurrent import Frames, Linear, Recurrent
 from iola.detection.weights import Weights
 from iola.events import Footfall, Observation, Placement, Samples

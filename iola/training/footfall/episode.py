@@ -1,4 +1,4 @@
-"""A stretch of movement with its true steps, and the outputs that it should draw from the network."""
+"""A stretch of movement with its true steps, and what the network should say of it."""
 
 from dataclasses import dataclass
 
@@ -21,7 +21,7 @@ NO_STEPS: Times = np.empty(0)
 
 @dataclass(frozen=True, slots=True, eq=False)
 class Truth:
-    """Every step inside `spans_s` (n, 2) is listed. `auto` is for a sensor that could be anywhere."""
+    """Every step inside `spans_s` (n, 2) is listed. With no steps, the placement is `auto`."""
 
     placement: Placement
     times_s: Times
@@ -70,7 +70,7 @@ def targets(truth: Truth, ends_s: Times) -> Frames:
 
 
 def _around(contacts_s: Times, ends_s: Times, early_s: float) -> tuple[Times, Times]:
-    """The time since the last contact and until the next, which becomes the last `early_s` early."""
+    """The time since the last contact and until the next. They change places `early_s` early."""
     padded_s = np.concatenate([[-np.inf], contacts_s, [np.inf]])
     after = np.searchsorted(padded_s, ends_s + early_s)
     return ends_s - padded_s[after - 1], padded_s[after] - ends_s

@@ -14,7 +14,7 @@ from iola.training.footfall.recorded import Source, varied
 from iola.training.footfall.sensing import Journey, sense
 from iola.walks.gait.shapes import Dice
 
-SHARES: dict[Placement, float] = {"shoe": 0.58, "body": 0.3, "auto": 0.12}
+SHARES: dict[Placement, float] = {"shoe": 0.59, "body": 0.28, "auto": 0.13}
 """Of the episodes. Those of `auto` hold no steps."""
 RECORDED: dict[Placement, float] = {"shoe": 0.52, "body": 0.65, "auto": 0.25}
 KNOCKING = 0.07

@@ -29,12 +29,13 @@ class FootfallNetwork(nn.Module):
             forget.copy_(torch.linspace(0, 3, MEMORY))
 
     def forward(self, inputs: Tensor, state: Tensor | None = None) -> tuple[Tensor, Tensor]:
-        """(frames, walks, inputs) and the state (2, layers, walks, memory), to outputs and state."""
+        """From (frames, walks, inputs) and (2, layers, walks, memory), to outputs and state."""
         carried = None if state is None else (state[0], state[1])
         remembered, carried = self.memory(self.embed(inputs).relu(), carried)
+        mixed = self.mix(remembered).relu()
         # Half precision would round a time to several milliseconds.
         with torch.autocast("cpu", enabled=False):
-            outputs = self.head(self.mix(remembered.float()).relu())
+            outputs = self.head(mixed.float())
         return outputs, torch.stack(carried).detach().float()
 
 
@@ -65,7 +66,7 @@ def losses(outputs: Tensor, wanted: Tensor) -> dict[str, Tensor]:
         "landed": 4 * odds(decoder.LANDED),
         "since": 1.2 * timing(decoder.SINCE, decoder.SINCE_UNIT_S),
         "coming": odds(decoder.COMING),
-        "until": 0.4 * timing(decoder.UNTIL, decoder.UNTIL_UNIT_S),
+        "until": 0.5 * timing(decoder.UNTIL, decoder.UNTIL_UNIT_S),
         "state": functional.binary_cross_entropy_with_logits(got[1], aim[1], mask[1]),
     }
 
@@ -78,8 +79,9 @@ class Muon(torch.optim.Optimizer):
 
     MOMENTUM, MEMORY, DECAY = 0.92, 0.99, 0.03
 
-    def __init__(self, parameters: Iterable[Tensor]) -> None:
+    def __init__(self, parameters: Iterable[Tensor], bf16: bool) -> None:
         super().__init__(parameters, {"lr": 0.0})
+        self._precision = torch.bfloat16 if bf16 else torch.float32
 
     @torch.no_grad()
     def step(self, closure: Any = None) -> Any:
@@ -91,7 +93,7 @@ class Muon(torch.optim.Optimizer):
             ahead = gradient.lerp(state["mean"].lerp_(gradient, 1 - self.MOMENTUM), self.MOMENTUM)
             if weight.ndim == 2 and min(weight.shape) >= EMBEDDING:
                 weight.mul_(1 - group["lr"] * self.DECAY)
-                change = _orthogonal(ahead) * (0.2 * max(weight.shape) ** 0.5)
+                change = _orthogonal(ahead.to(self._precision)) * (0.2 * max(weight.shape) ** 0.5)
             else:
                 change = ahead / (state["square"].lerp_(gradient**2, 1 - self.MEMORY).sqrt() + 1e-8)
             weight.sub_(change, alpha=group["lr"])

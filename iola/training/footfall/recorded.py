@@ -1,4 +1,4 @@
-"""Recorded walks as episodes: other paces, sizes and manners, with starts, turns and stops put in."""
+"""Recorded walks as episodes: at other paces and sizes, with starts, turns and stops put in."""
 
 from dataclasses import dataclass
 
@@ -18,6 +18,11 @@ from iola.walks.walk import MotionWalk
 
 FEWEST_STEPS = 4
 SHORTEST_S = 2.0
+FLAT_AT = 0.25
+"""The foot lies flat about this share of a stride after contact."""
+EVENED = 0.85
+AT_AN_END = 0.25
+"""The share of episodes taken where a recording starts or ends, and a phone is handled."""
 
 
 @dataclass(frozen=True, slots=True, eq=False)
@@ -101,7 +106,7 @@ def _joined(spans_s: Times) -> Times:
 def _flat_moments(accel_g: Curve, contacts_s: Times) -> np.ndarray:
     busy = smooth(np.abs(np.diff(accel_g, axis=0)).sum(axis=1), 0.15)
     strides_s = np.minimum(np.diff(contacts_s, append=np.inf), 1.6)
-    starts_s = contacts_s[:, None] + strides_s[:, None] * np.linspace(0.16, 0.34, 12)
+    starts_s = contacts_s[:, None] + strides_s[:, None] * (FLAT_AT + np.linspace(-0.04, 0.04, 9))
     tried = (starts_s * RATE_HZ).astype(int).clip(0, len(busy) - 1)
     return np.unique(tried[np.arange(len(tried)), busy[tried].argmin(axis=1)])
 
@@ -139,21 +144,36 @@ def _time_map(source: Source, dice: Dice) -> tuple[Times, Times, float]:
     """Times in the source, where they fall in the episode, and how much faster that is."""
     truth, end_s = source.truth, len(source.rest_g) / RATE_HZ
     own_s, speed = truth.times_s[truth.own], dice.scale(0.7, 1.35)
-    from_s, stretch = np.arange(0, end_s, 0.5), np.ones(1)
+    from_s, stretch = np.linspace(0, end_s, int(2 * end_s)), np.ones(1)
     if truth.placement == "shoe":
         stride_s = dice.scale(0.9, 1.3) if dice.chance(0.6) else dice.scale(0.65, 2.0)
         speed = float(np.clip(np.median(np.diff(own_s)) / stride_s, 0.7, 1.5))
         # Landing, standing and swinging each take their own share of the stride.
-        marks_s = (own_s, source.seams_s, truth.times_s[~truth.own] + 0.1, np.array([0, end_s]))
+        marks_s = (own_s, source.seams_s, truth.times_s[~truth.own], np.array([0, end_s]))
         from_s, firsts = np.unique(np.concatenate(marks_s), return_index=True)
-        shares = [np.full(len(marks), dice.scale(0.87, 1.15)) for marks in marks_s]
+        factors = (*_phase_stretches(source, dice), 1.0)
+        shares = [np.full(len(marks), each) for marks, each in zip(marks_s, factors, strict=True)]
         stretch = np.concatenate(shares)[firsts][:-1]
     drift = np.interp(from_s[:-1], *_drift(end_s, dice))
     to_s = np.concatenate([[0], np.cumsum(np.diff(from_s) * stretch * drift)]) / speed
     labelled_s = from_s[within(from_s, truth.spans_s)]
     middle_s = np.interp(dice.rng.choice(labelled_s) if len(labelled_s) else 0, from_s, to_s)
+    if dice.chance(AT_AN_END * min(end_s / 120, 1)) and truth.placement == "body":
+        middle_s = to_s[-1] * dice.chance(0.5)
     start_s = min(max(middle_s - dice(0.2, 0.8) * EPISODE_S, 0), max(to_s[-1] - EPISODE_S, 0))
     return from_s, to_s - start_s, speed
+
+
+def _phase_stretches(source: Source, dice: Dice) -> tuple[float, float, float]:
+    """Most listeners do not limp, so the standing is usually stretched to make the steps even."""
+    landing, standing, swinging = (dice.scale(0.87, 1.15) for _ in range(3))
+    own, steps_s = source.truth.own[:-1], np.diff(source.truth.times_s)
+    if own.any() and not own.all() and dice.chance(EVENED):
+        first_s, second_s = np.median(steps_s[own]), np.median(steps_s[~own])
+        landing_s = FLAT_AT * (first_s + second_s)
+        wanted_s = swinging * second_s * dice.rng.normal(1, 0.025) - landing * landing_s
+        standing = float(np.clip(wanted_s / max(first_s - landing_s, 0.05), 0.4, 2.5))
+    return landing, standing, swinging
 
 
 def _drift(end_s: float, dice: Dice) -> tuple[Times, Curve]:
@@ -162,7 +182,7 @@ def _drift(end_s: float, dice: Dice) -> tuple[Times, Curve]:
 
 
 def _gains(count: int, dice: Dice, smallest: float) -> Curve:
-    """For each stretch between seams: nothing while standing, and less in a turn or beside a stop."""
+    """For each stretch between seams: nothing while standing, less in a turn or beside a stop."""
     gains = np.exp(dice.rng.normal(0, 0.05, count))
     if count == 1 or dice.chance(0.4):
         return gains

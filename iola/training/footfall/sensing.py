@@ -49,7 +49,7 @@ def journeys(dice: Dice) -> list[Journey]:
 def sense(episode: Episode, links: list[Journey], dice: Dice) -> Frames:
     """(samples, 3) at the detector's rate."""
     rng, accel_g = dice.rng, episode.accel_g
-    if dice.chance(0.14):
+    if dice.chance(0.1 if episode.truth.placement == "shoe" else 0.22):
         accel_g = accel_g - _gravity_as_apps_find_it(episode, dice)
     elif episode.gravity_g is not None and dice.chance(0.1):
         # Some sensors turn their readings to the world's axes, so gravity hardly moves.

@@ -45,7 +45,7 @@ def knocking_walk(placement: Placement, dice: Dice) -> Episode:
 
 
 def idling(dice: Dice) -> Episode:
-    kind = dice.rng.choice(5, p=[0.2, 0.25, 0.15, 0.25, 0.15])
+    kind = dice.rng.choice(5, p=[0.15, 0.22, 0.12, 0.36, 0.15])
     accel_g = (_bumps, _fidgets, _tapping, _pedalling, _riding)[kind](dice) + _UP
     return Episode(accel_g, Truth.stepless())
 
@@ -112,6 +112,9 @@ def _fidgets(dice: Dice) -> Curve:
     rng, when = dice.rng, _now_and_then(dice)
     moved_g = wobble(rng, _COUNT, dice.scale(2, 12)) * dice.scale(0.02, 0.4)
     moved_g += wobble(rng, _COUNT, dice(15, 60)) * dice.scale(0.005, 0.1)
+    if dice.chance(0.4):
+        times_s, sizes_g = rng.uniform(0, EPISODE_S, 20), rng.exponential(0.6, 20)
+        moved_g += knocks(dice, _COUNT, times_s, sizes_g, 0, 20)
     turns = np.cumsum(wobble(rng, _COUNT, dice(1, 4)) * when, 0) / RATE_HZ * dice.scale(0.05, 1.5)
     felt = sensed(moved_g * when, *turns.T)
     return felt.movement_g + felt.gravity_g - _UP
@@ -135,13 +138,24 @@ def _tapping(dice: Dice) -> Curve:
 
 
 def _pedalling(dice: Dice) -> Curve:
-    rate_hz = dice(0.6, 1.8)
-    angle = 2 * np.pi * _turns(dice, rate_hz)
-    pull_g = dice(0.14, 0.2) * (2 * np.pi * rate_hz) ** 2 / G
-    pitch = dice(0.1, 0.5) * np.sin(angle + dice(0, 6.3)) + dice(0, 0.1) * np.sin(2 * angle)
-    circle = np.stack([-np.cos(angle), dice(0, 0.2) * np.sin(angle), np.sin(angle)], 1)
-    felt = sensed(pull_g * circle + _riding(dice), pitch, 0.2 * pitch, 0 * pitch)
-    return felt.movement_g + felt.gravity_g - _UP
+    """The foot goes round unevenly, rocks at the ankle, is jolted at the dead spots, and coasts."""
+    rate_hz = dice(0.5, 1.8)
+    going = smooth(_now_and_then(dice)[:, 0], 0.6) if dice.chance(0.4) else 1.0
+    turns = np.cumsum(np.diff(_turns(dice, rate_hz), prepend=0) * going)
+    angle = 2 * np.pi * turns
+
+    def rocking(most: float) -> Curve:
+        sizes = [dice(0, most) / harmonic**2 for harmonic in (1, 2, 3)]
+        return np.sum([x * np.sin(n * angle + dice(0, 6.3)) for n, x in enumerate(sizes, 1)], 0)
+
+    pitch = rocking(0.6)
+    crank = np.array(lever_g(angle + rocking(0.15), dice(0.14, 0.2), 0))
+    forward_g, up_g = crank + lever_g(pitch, dice(-0.18, 0.05), dice(0.02, 0.1))
+    accel_g = np.stack([forward_g, rocking(0.25) * going, up_g], 1) + dice(0, 2.5) * _riding(dice)
+    felt = sensed(accel_g, pitch, rocking(0.15), rocking(0.15))
+    jolts_s = TIME_S[np.flatnonzero(np.diff(np.floor(turns + dice(0, 1))))]
+    jolts_g = knocks(dice, _COUNT, jolts_s, dice.scale(0.02, 1), 0, dice.scale(8, 40))
+    return felt.movement_g + felt.gravity_g + jolts_g - _UP
 
 
 def _riding(dice: Dice) -> Curve:

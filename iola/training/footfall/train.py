@@ -27,30 +27,31 @@ BATCH, FRAMES = 32, 125
 """Gradients reach back 2.5 s, two strides. The state is carried through the whole episode."""
 CARRIED = 0.25
 """The share of episodes that start in another's last state, as a walk of hours would."""
-PEAK_RATE = 4e-3
-HELD_OUT_SHARE = 0.6
-"""Of the epochs. People are few, so once the threshold is chosen the rest learn from everyone."""
+PEAK_RATE = 3e-3
+HELD_OUT_EPOCHS = 10
+"""People are few, so once the threshold is chosen the later epochs learn from everyone."""
 
 
 class FootfallTask(Task):
     network: FootfallNetwork
-    epochs = 60
+    epochs = 48
     max_gradient_norm = 1.0
 
-    def __init__(self, learning: list[Source], held_out: list[Source], seed: int) -> None:
+    def __init__(self, learning: list[Source], held_out: list[Source], run: Run) -> None:
         self.network = FootfallNetwork()
         self._learning, self._held_out = learning, held_out
         self._validation = Validation(held_out)
-        self._links = journeys(Dice(np.random.default_rng(seed)))
+        self._links = journeys(Dice(np.random.default_rng(run.seed)))
+        self._bf16 = run.bf16
         self._final_score: float | None = None
 
     def optimizer(self) -> torch.optim.Optimizer:
-        return Muon(self.network.parameters())
+        return Muon(self.network.parameters(), self._bf16)
 
     def learning_rate(self, scores: Sequence[float], epochs: int) -> float:
-        if len(scores) >= math.ceil(HELD_OUT_SHARE * epochs):
+        if len(scores) >= min(HELD_OUT_EPOCHS, math.ceil(epochs / 2)):
             self._final_score = max(scores)
-        return PEAK_RATE * min(1, (epochs - len(scores) - 0.7) / (0.8 * epochs))
+        return PEAK_RATE * min(1, (epochs - len(scores) - 0.7) / (0.55 * epochs))
 
     def batches(self, rng: np.random.Generator) -> Iterator[tuple[Tensor, Tensor, Tensor, Tensor]]:
         sources = self._learning + (self._held_out if self._final_score is not None else [])
@@ -107,4 +108,4 @@ def train(run: Run) -> None:
             "Training needs accelerometer recordings of some seconds, with enough labelled steps "
             "to hold a part out. For sound files, give --model microphone."
         )
-    fit(FootfallTask(learning, held_out, run.seed), run)
+    fit(FootfallTask(learning, held_out, run), run)

@@ -35,8 +35,9 @@ def truth_from_labels(
     times_s, own = labels.times_s, np.array(labels.feet, str) == "same"
     if len(times_s) < FEWEST_STEPS:
         raise IolaError(
-            f"{walk.path} has {len(times_s)} marked footfalls, and calibration needs {FEWEST_STEPS}. "
-            "Mark them while recording, list them in NAME.steps.csv, or give --steps N."
+            f"{walk.path} has {len(times_s)} marked footfalls, and calibration needs "
+            f"{FEWEST_STEPS}. Mark them while recording, list them in NAME.steps.csv, or give "
+            "--steps N."
         )
     if placement == "shoe" and own.sum() < FEWEST_STEPS / 2:
         own = _own_foot(times_s, found)

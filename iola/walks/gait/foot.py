@@ -9,8 +9,18 @@ from dataclasses import dataclass
 import numpy as np
 
 from iola.walks.gait.shapes import (
-    Curve, Dice, Felt, G, knocks, lever_g, rate_of, sensed, smooth, through, wobble,
-)  # fmt: skip
+    Curve,
+    Dice,
+    Felt,
+    G,
+    knocks,
+    lever_g,
+    rate_of,
+    sensed,
+    smooth,
+    through,
+    wobble,
+)
 from iola.walks.gait.steps import Steps
 
 _ANKLE_TO_BALL_M = 0.15
@@ -42,7 +52,7 @@ def on_foot(steps: Steps, time_s: Curve, dice: Dice) -> Felt:
     """Needs at least one step of the sensor's own foot."""
     strides, count = _strides(steps, dice), len(time_s)
     vigour = strides.size * np.minimum(1.1 / strides.stride_s, 1.2) ** dice(0.3, 1.0)
-    rise_s = (strides.heel_off_s + 1.6 * strides.toe_off_s) / 2.6
+    rise_s = strides.heel_off_s + dice(0.55, 0.75) * (strides.toe_off_s - strides.heel_off_s)
     push = np.radians(strides.trait((50, 85), (55, 105))) * vigour**0.7
     lift = np.radians(strides.trait((8, 36), (2, 28))) * vigour
     if dice.chance(0.3):  # Forefoot running.
@@ -50,7 +60,7 @@ def on_foot(steps: Steps, time_s: Curve, dice: Dice) -> Felt:
     on_ankle = dice.chance(0.2)
     pitch = _pitch(strides, time_s, rise_s, push, lift, on_ankle)
     ahead_m, above_m = (dice(-0.04, 0.04), dice(0.02, 0.14)) if on_ankle else _on_shoe_m(dice)
-    softness_s = dice(0.015, 0.04)
+    softness_s = dice.scale(0.015, 0.07)
     forward_g, up_g = lever_g(smooth(pitch, softness_s), ahead_m, above_m)
     forward_g += rate_of(smooth(_speed(strides, time_s, rise_s, vigour), softness_s)) / G
     up_g += rate_of(rate_of(smooth(_height(strides, time_s, rise_s, push, lift), softness_s))) / G
@@ -73,7 +83,7 @@ def on_foot(steps: Steps, time_s: Curve, dice: Dice) -> Felt:
         + knocks(dice, count, steps.times_s[~steps.own] + 0.04, dice.scale(0.005, 0.1), 0, ring_hz)
     )
     busy = np.abs(forward_g) + np.abs(up_g)
-    shaking_g += wobble(dice.rng, count, dice(10, 40)) * (dice(0.01, 0.1) * busy)[:, None]
+    shaking_g += wobble(dice.rng, count, dice(10, 40)) * (dice(0.01, 0.15) * busy)[:, None]
     return Felt(felt.movement_g + shaking_g, felt.gravity_g)
 
 
@@ -92,12 +102,12 @@ def _strides(steps: Steps, dice: Dice) -> _Strides:
     stride_s, other_s = step_s + before_s, contact_s - step_s
     # Slow walkers stand for longer on both feet. Runners leave the ground before the other lands.
     both_down = np.clip(0.105 + 0.09 * (stride_s - 1), 0.07, 0.2)
-    both_down *= _trait(dice, running, (0.8, 1.3), (0, 0))
+    both_down *= _trait(dice, running, (0.85, 1.55), (0, 0))
     flying = _trait(dice, running, (0, 0), (0.03, 0.22))
     toe_off_s = np.minimum(other_s + (both_down - flying) * stride_s, contact_s - 0.55 * step_s)
     rising_s = _trait(dice, running, (0.2, 0.36), (0.13, 0.22)) * np.minimum(stride_s, 1.4)
     size = steps.sizes[own]
-    knock_s = contact_s + _trait(dice, running, (0.005, 0.04), (0.0, 0.025)) * stride_s**0.7
+    knock_s = contact_s + _trait(dice, running, (0.0, 0.04), (0.0, 0.025)) * stride_s**0.7
     flat_s = knock_s + _trait(dice, running, (0.06, 0.12), (0.03, 0.07)) * stride_s**0.5
     heel_off_s = toe_off_s - rising_s * (0.4 + 0.6 * size)
     return _Strides(
@@ -118,7 +128,7 @@ def _pitch(
         (rise_s, -np.maximum(0.27 * push, 2 * lean)),
         (strides.toe_off_s, -push * strides.trait((0.8, 0.97), (0.55, 0.8))),
         (strides.swung(strides.trait((0.07, 0.16), (0.2, 0.38))), -push),
-        (strides.swung(0.82), lift - (push + lift) * strides.trait((0.1, 0.24))),
+        (strides.swung(0.82), lift - (push + lift) * strides.trait((0.1, 0.28))),
         (strides.contact_s, lift),
         (strides.flat_s, 0.4 * lift * on_ankle),
     )
@@ -134,8 +144,8 @@ def _speed(strides: _Strides, time_s: Curve, rise_s: Curve, vigour: Curve) -> Cu
         (rise_s, 0.08 * top),
         (strides.toe_off_s, top * strides.trait((0.35, 0.6), (0.25, 0.45))),
         (strides.swung(strides.trait((0.45, 0.65), (0.55, 0.7))), top),
-        (strides.swung(strides.trait((0.72, 0.82))), top * strides.trait((0.8, 0.95))),
-        (strides.knock_s + strides.trait((-0.005, 0.02)), top * strides.trait((0.04, 0.22))),
+        (strides.swung(strides.trait((0.76, 0.88))), top * strides.trait((0.75, 0.93))),
+        (strides.knock_s + strides.trait((0.005, 0.035)), top * strides.trait((0.03, 0.2))),
         (strides.flat_s, 0),
     )
 

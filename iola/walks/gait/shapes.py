@@ -40,7 +40,7 @@ class Dice:
         """An unusual trait, which only full variety brings out."""
         return self.variety >= 1 and self.rng.random() < share
 
-    def each(self, low: float, high: float, count: int, spread: float = 0.06) -> Curve:
+    def each(self, low: float, high: float, count: int, spread: float = 0.09) -> Curve:
         """A trait, which varies a little from step to step."""
         return self(low, high) + (high - low) * spread * self.rng.standard_normal(count)
 
