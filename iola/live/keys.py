@@ -5,6 +5,7 @@ import sys
 import time
 from collections.abc import Callable, Iterator
 from contextlib import contextmanager
+from typing import Any
 
 ReadKeys = Callable[[float], str]
 """Waits up to so many seconds, and returns as soon as there is a key."""
@@ -38,6 +39,8 @@ else:
 
     @contextmanager
     def keyboard() -> Iterator[ReadKeys]:
+        source = _standard_input()
+
         def read(timeout_s: float) -> str:
             nonlocal source
             if source is None:
@@ -50,12 +53,11 @@ else:
             source = None
             return ""
 
-        def restore(terminal: int, modes: list[int]) -> None:
+        def restore(terminal: int, modes: list[Any]) -> None:
             with suppress(termios.error):
                 termios.tcsetattr(terminal, termios.TCSAFLUSH, modes)
 
         with ExitStack() as stack:
-            source = _standard_input()
             if source is not None and os.isatty(source):
                 stack.callback(restore, source, termios.tcgetattr(source))
                 tty.setcbreak(source)

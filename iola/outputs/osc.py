@@ -48,8 +48,9 @@ class Osc:
         except (OSError, UnicodeError) as error:
             raise IolaError(f"--osc: there is no computer called {host}.") from error
         # Most music programs listen on IPv4 alone, and `localhost` may name IPv6 first.
-        family, _, _, _, self._address = min(found, key=lambda one: one[0] != socket.AF_INET)
-        self._socket = socket.socket(family, socket.SOCK_DGRAM)
+        found.sort(key=lambda one: one[0] != socket.AF_INET)
+        self._address = found[0][4]
+        self._socket = socket.socket(found[0][0], socket.SOCK_DGRAM)
         self._socket.setblocking(False)
         self._target, self._clock, self._warn = target, clock, warn
         self._warned = False

@@ -80,6 +80,6 @@ class MetaWear(BluetoothSensor):
         return False
 
     async def _ask(self, client: "BleakClient", question: bytes) -> bytes:
-        reply = self._replies[question] = asyncio.get_running_loop().create_future()
+        reply = self._replies[question] = asyncio.Future[bytes]()
         await self.send(client, question)
         return await asyncio.wait_for(reply, REPLY_S)

@@ -45,4 +45,4 @@ class FrameParser:
                 start += 1
         self._pending = stream[start:]
         counts = np.frombuffer(b"".join(triples), "<i2").reshape(-1, 3)
-        return np.multiply(counts, 1 / COUNTS_PER_G, dtype=np.float32)
+        return (counts / COUNTS_PER_G).astype(np.float32)

@@ -2,10 +2,11 @@
 
 import ctypes.util
 import json
-import secrets
+import os
 import signal
 import subprocess
 import tempfile
+from contextlib import suppress
 from dataclasses import dataclass
 from pathlib import Path
 from typing import Any, Self
@@ -13,10 +14,12 @@ from typing import Any, Self
 import numpy as np
 from numpy.typing import NDArray
 
-from tests.rigs.processes import Missing, Process, need, python
+from tests.rigs.processes import Missing, Process, need, python, wait_until
 
 RATE_HZ, PERIOD = 48_000, 1024
 DEVICE = "system"
+NAMES = 4
+"""As many runs as this can each have a server of their own at once."""
 
 
 class Jack:
@@ -26,32 +29,47 @@ class Jack:
         need(programs=["jackd", "jack_wait"], modules=["jack", "rtmidi"])
         if not ctypes.util.find_library("portaudio"):
             raise Missing("this rig needs PortAudio")
-        self.name = f"iola-{secrets.token_hex(4)}"
-        self.env = {
-            "JACK_DEFAULT_SERVER": self.name,
-            "JACK_NO_START_SERVER": "1",
-            "JACK_NO_AUDIO_RESERVATION": "1",
-        }
 
     def __enter__(self) -> Self:
-        self.start()
+        wait_until(self._claim_name, "a free JACK server name")
+        server = f"-n {self.name} --sync --timeout 2000 -d dummy -r {RATE_HZ} -p {PERIOD}"
+        self.server = Process(["jackd", *server.split()], self.env)
+        try:
+            wait_until(lambda: self.server.popen.poll() is not None or self._running(), "jackd")
+            if self.server.popen.poll() is not None:
+                raise RuntimeError(f"jackd did not start:\n{self.server.text}")
+        except BaseException:
+            self.__exit__()
+            raise
         return self
 
     def __exit__(self, *_: object) -> None:
         self.stop()
-        for leftover in Path("/dev/shm").glob(f"jack*{self.name}*"):
-            leftover.unlink(missing_ok=True)
+        self._lock.close()
 
-    def start(self) -> None:
-        server = f"-n {self.name} --sync --timeout 2000 -d dummy -r {RATE_HZ} -p {PERIOD}"
-        self.server = Process(["jackd", *server.split()], self.env)
-        for _ in range(200):
-            with Process(["jack_wait", "-c"], self.env) as check:
-                check.wait()
-                if "running" in check.lines:
-                    return
-        self.stop()
-        raise RuntimeError(f"jackd did not start:\n{self.server.text}")
+    def _claim_name(self) -> bool:
+        """A computer has 8 server slots, and a killed server's is freed only by a namesake."""
+        import fcntl
+
+        for number in range(NAMES):
+            self.name = f"iola-rig-{os.getuid()}-{number}"
+            self.env = {
+                "JACK_DEFAULT_SERVER": self.name,
+                "JACK_NO_START_SERVER": "1",
+                "JACK_NO_AUDIO_RESERVATION": "1",
+            }
+            self._lock = Path("/tmp", f"{self.name}.lock").open("w")  # noqa: SIM115
+            with suppress(BlockingIOError):
+                fcntl.flock(self._lock, fcntl.LOCK_EX | fcntl.LOCK_NB)
+                if not self._running():
+                    return True
+            self._lock.close()
+        return False
+
+    def _running(self) -> bool:
+        with Process(["jack_wait", "-c"], self.env) as check:
+            check.wait()
+        return "running" in check.lines
 
     def stop(self) -> None:
         self.server.popen.send_signal(signal.SIGTERM)
