@@ -101,10 +101,13 @@ def for_a_phone(adapters: Iterable[tuple[str, str]]) -> list[str]:
     return [address for address in ordered if not IPv4Address(address).is_loopback]
 
 
-def invitation(door: Door, encoding: str) -> str:
+def invitation(door: Door, encoding: str, *, colour: bool = False) -> str:
     """What the terminal shows."""
     first, *others = door.links
     code = _qr_code(first, encoding) if door.gate.token else ""
+    if colour:
+        # White on black, or a light terminal would show the code as its negative.
+        code = "".join(f"\x1b[97;40m{line}\x1b[0m\n" for line in code.splitlines())
     return f"{code}Page: {first}\n" + "".join(f"  or  {link}\n" for link in others)
 
 

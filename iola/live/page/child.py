@@ -18,7 +18,8 @@ def start(module: str, *, keep_fds: tuple[int, ...] = ()) -> "subprocess.Popen[b
         stdout=subprocess.PIPE,
         env={**os.environ, "PYTHONPATH": os.pathsep.join(filter(None, sys.path))},
         pass_fds=keep_fds,
-        start_new_session=True,
+        # Not a new session, to which Linux gives a full share of the processor however nice it is.
+        process_group=0,
         creationflags=flags,
     )
 

@@ -1,8 +1,10 @@
 """Loads a song and its sound in another process, so that the music plays on meanwhile."""
 
+import os
 import pickle
 import subprocess
 import sys
+from contextlib import suppress
 from pathlib import Path
 from typing import IO, TYPE_CHECKING, Any
 
@@ -72,11 +74,15 @@ def main() -> None:
     from iola.song.load import load_song
 
     path, rate_hz = pickle.load(sys.stdin.buffer)
+    outcome: object
     try:
         song = load_song(path)
-        _send((song, load_clips(song, rate_hz)), sys.stdout.buffer)
+        outcome = song, load_clips(song, rate_hz)
     except IolaError as error:
-        _send(str(error), sys.stdout.buffer)
+        outcome = str(error)
+    with suppress(OSError):  # The player has gone.
+        _send(outcome, sys.stdout.buffer)
+    os._exit(0)  # An ordinary exit would try that pipe again, and complain.
 
 
 if __name__ == "__main__":

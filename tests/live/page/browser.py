@@ -38,3 +38,14 @@ def tap_steadily(page, selector, count, period_s):
             touch = {"type": kind, "touchPoints": points, "timestamp": at_s}
             screen.send("Input.dispatchTouchEvent", touch)
     return times_s
+
+
+def swipe(control, across, down):
+    """From the middle of the control."""
+    box, screen = control.bounding_box(), control.page.context.new_cdp_session(control.page)
+    x, y = box["x"] + box["width"] / 2, box["y"] + box["height"] / 2
+    for step in range(6):
+        finger = {"x": x + across * step / 5, "y": y + down * step / 5}
+        kind = "touchMove" if step else "touchStart"
+        screen.send("Input.dispatchTouchEvent", {"type": kind, "touchPoints": [finger]})
+    screen.send("Input.dispatchTouchEvent", {"type": "touchEnd", "touchPoints": []})

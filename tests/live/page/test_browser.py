@@ -13,7 +13,7 @@ from iola.live.page import songs
 from iola.profile import Profile, load_profile
 from iola.walks.walk import MotionWalk
 from tests.detection.test_gate import jolt_model, samples_and_steps
-from tests.live.page.browser import DESKTOP, PHONE, tap_steadily
+from tests.live.page.browser import DESKTOP, PHONE, swipe, tap_steadily
 from tests.live.page.stage import other_address, slow_network, staged, until, write_song
 from tests.rigs.bluetooth import Bluetooth, Board
 from tests.rigs.jack import DEVICE, Jack
@@ -54,6 +54,16 @@ def test_markup_is_shown_as_typed_and_sliders_change_the_engine(stage, visit, si
     page.get_by_role("button", name="Reset").click()
     until(lambda: engine.tightness == 0.5 and engine.latency_ms < 50)
     expect(slider(page, "Follow the steps")).to_have_value("0.5")
+
+
+def test_a_thumb_that_scrolls_across_a_slider_leaves_it_alone(stage, visit):
+    page = visit(stage.link, PHONE, "tune")
+    swipe(slider(page, "Headphone latency"), 2, -60)
+    until(lambda: page.locator("#tune .scroll").evaluate("view => view.scrollTop"))
+    page.locator("#tune .scroll").evaluate("view => view.scrollTo(0, 0)")
+    swipe(slider(page, "Follow the steps"), -150, 2)
+    until(lambda: stage.controls.snapshot().tightness == 0)
+    assert stage.controls.snapshot().latency_ms == 0
 
 
 def test_the_first_view_fits_a_small_phone_with_large_controls(stage, visit):

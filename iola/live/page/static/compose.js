@@ -22,9 +22,12 @@ export function composeView({ send }) {
   pace.show(110);
   $("walker-pace").append(pace.node);
   let walking = false;
+  let shown_s = -Infinity;
   $("stand").onclick = () => send({ do: "walk", value: walking ? 0 : pace.value });
 
-  function show({ status, songs, simulated_pace, events }) {
+  function show({ status, songs, simulated_pace, events, time_s }) {
+    if (time_s < shown_s) $("decisions").replaceChildren(); // Another walk has begun.
+    shown_s = time_s;
     walking = simulated_pace > 0;
     $("walker").hidden = simulated_pace === null;
     $("no-walker").hidden = simulated_pace !== null;

@@ -6,6 +6,7 @@ const SEND_MS = 50;
 // States that were already on their way would pull the thumb back.
 const HOLD_MS = 700;
 const FLASH_MS = 110;
+const DRAG_PX = 6;
 
 export class Slider {
   node = fromTemplate("slider");
@@ -13,6 +14,7 @@ export class Slider {
   #touched_ms = -Infinity;
   #timer = null;
   #sent = null;
+  #finger = null;
   #format;
   #onChange;
 
@@ -23,7 +25,8 @@ export class Slider {
     setText(this.node.querySelector("span"), label);
     Object.assign(this.#input, { min: low, max: high, step });
     this.#input.setAttribute("aria-label", label);
-    this.#input.addEventListener("input", () => this.#moved());
+    this.#input.addEventListener("input", () => this.#finger || this.#moved());
+    this.#heedFinger();
     for (const [name, steps] of [[".less", -1], [".more", 1]]) {
       this.node.querySelector(name).addEventListener("click", () => {
         this.#input.stepUp(steps);
@@ -38,7 +41,7 @@ export class Slider {
 
   /** Shows the player's value, unless the slider is in use. */
   show(value) {
-    if (performance.now() - this.#touched_ms < HOLD_MS) return;
+    if (this.#finger || performance.now() - this.#touched_ms < HOLD_MS) return;
     this.#input.value = value;
     this.#label(value);
   }
@@ -46,6 +49,25 @@ export class Slider {
   /** The next value shown is taken, however lately the slider was moved. */
   release() {
     this.#touched_ms = -Infinity;
+  }
+
+  /** A finger that lands here may be about to scroll, so it counts once it lifts or moves along. */
+  #heedFinger() {
+    const on = (type, listener) => this.#input.addEventListener(type, listener);
+    const accept = () => {
+      const moved = this.#finger && this.#finger.value !== this.value;
+      this.#finger = null;
+      if (moved) this.#moved();
+    };
+    on("pointerdown", ({ pointerType, clientX }) => {
+      this.#finger = pointerType === "touch" ? { clientX, value: this.value } : null;
+    });
+    on("pointermove", ({ clientX }) => Math.abs(clientX - this.#finger?.clientX) > DRAG_PX && accept());
+    on("pointerup", accept);
+    on("pointercancel", () => {
+      if (this.#finger) this.#input.value = this.#finger.value;
+      this.#finger = null;
+    });
   }
 
   #label(value) {
