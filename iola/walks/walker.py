@@ -24,11 +24,11 @@ _ROUNDING_S = 1e-6
 
 @dataclass(frozen=True, slots=True)
 class Response:
-    """How a walker answers a step that missed a beat: the two-process model of Mates (1994).
+    """How a walker answers a step that missed a beat: by correcting both phase and period.
 
     `phase` of the miss is taken off the next step alone, and `period` of it off every later step.
     Each step also gives up `habit` of the tempo so gained, since legs have a pace that they prefer.
-    The gains are below those of finger tapping (Repp and Su, 2013), as walking is slower to adapt.
+    This is the usual model of tapping in time. Its gains here are assumed, not fitted to walkers.
     """
 
     phase: float = 0.3
