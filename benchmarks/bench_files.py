@@ -86,6 +86,11 @@ def _oversized(folder: Path) -> Iterator[tuple[str, str, bytes]]:
         packed(_HEADER + b"0,0,0,1\n", b"\n" * 10**7, 400),
     )
     yield "4 GB of one row, gzipped", "detect", packed(_HEADER, b"0,0,0,1\n" * 10**6, 500)
+    yield (
+        "4 GB of remarks, gzipped",
+        "detect",
+        packed(_HEADER + b"0,0,0,1\n" * 9, b"a\n" * 10**7, 200),
+    )
     second = b"".join(b"%.2f,0,0,1\n" % (row / 100) for row in range(100))
     yield "4 GB of one second, gzipped", "detect", packed(_HEADER, second * 10**4, 400)
 

@@ -1,9 +1,10 @@
 """From a song as it is written to a song as it is played: names resolved, defaults filled in."""
 
 import re
-from collections.abc import Collection, Iterable
+from collections.abc import Callable, Collection, Iterable
 from fractions import Fraction
 from pathlib import Path
+from typing import Any
 
 from iola.errors import did_you_mean
 from iola.song import format
@@ -194,7 +195,7 @@ class Builder:
             ends = []
             for key, text in (("from", spec.silent_at), ("to", spec.full_at)):
                 try:
-                    ends.append({"pace": PACE, "trend": _trend}.get(spec.by, LEVEL)(text))
+                    ends.append(_LAYER_ENDS.get(spec.by, LEVEL)(text))
                 except ValueError as error:
                     self._faults.error(spec.line(key), f"By {spec.by}, {key} {error}")
             if len(ends) == 2 and abs(ends[0] - ends[1]) < 1e-9:
@@ -208,7 +209,7 @@ class Builder:
             filter(None, (self.assets.stem(name, file, spec.gain) for file in spec.audio))
         )
         sections = frozenset(self._sections(spec.sections)) or None
-        at = spec.at or ("now" if spec.on == "stop" else "step")
+        at: Any = spec.at or ("now" if spec.on == "stop" else "step")
         stinger = Stinger(str(name), spec.on, sounds, spec.every, at, spec.cooldown, sections)
         self.lines[stinger] = name.line
         return stinger
@@ -224,3 +225,6 @@ def _trend(text: object) -> float:
     if not abs(value := share(str(text))) <= 1:
         raise ValueError(f"must be a percentage from -100% to 100%, not {quoted(text)}.")
     return value
+
+
+_LAYER_ENDS: dict[str, Callable[[object], float]] = {"pace": PACE, "trend": _trend}

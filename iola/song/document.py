@@ -150,7 +150,7 @@ class _Composer:
         if self._count > MAX_VALUES:
             raise self._faults.fatal(
                 line,
-                f"With its aliases written out, the song is over the limit of {MAX_VALUES:,} values.",
+                f"With aliases written out, the song is over the limit of {MAX_VALUES:,} values.",
             )
 
     def _inside(self) -> Iterator[Any]:

@@ -81,7 +81,7 @@ class Spec(BaseModel):
         else:
             faults.error(line, f"A {cls.noun} is written as keys and values: {cls.example}")
             given, lines = {}, {}
-        spec = _validate_what_is_sound(validate, given, lines, faults)
+        spec: Self = _validate_what_is_sound(validate, given, lines, faults)
         spec._line, spec._lines, spec._sound = line, lines, errors == faults.error_count
         return spec
 
@@ -138,7 +138,7 @@ def with_empty_values_filled(value: Any) -> Any:
         return value
     filled = {}
     for key, item in value.items():
-        filled[key] = Keys() if item is None else item
-        if isinstance(item, Keys | None):
-            filled[key].line = key.line  # type: ignore[union-attr]
+        filled[key] = item = Keys() if item is None else item
+        if isinstance(item, Keys):
+            item.line = key.line
     return filled

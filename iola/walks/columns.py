@@ -88,6 +88,7 @@ def time_column(table: Table) -> int | None:
         return (
             words(table.header[column]) == "time s",
             len(set(cells)) > 1,
+            says(r"acc\w*", words(table.header[column])),
             not any(map(is_clock_time, cells)),
             time_unit_s(table, column) is not None,
         )
@@ -155,7 +156,7 @@ def find_axes(table: Table, time: int | None) -> Axes | None:
     def merit(name: str) -> tuple[bool, ...]:
         filled = any(is_value(row[whole[name]["x"]]) for row in table.sample)
         accelerates = says(_ACCELERATION, name) or _stated_unit(name) == "m/s2"
-        whole_force = says("g f|gf|total", name)
+        whole_force = says("g f|gf|total|including|with", name)
         return filled, accelerates, not says(_NO_GRAVITY, name), whole_force, "uncal" not in name
 
     usable = [name for name in whole if not _is_other_sensor(name)]
@@ -177,6 +178,7 @@ def find_axes(table: Table, time: int | None) -> Axes | None:
 
 
 def _stated_unit(name: str) -> str | None:
+    name = re.sub(r"\bwith(out)? g\b", "", name)
     return next((unit for pattern, unit in _ACCEL_UNITS.items() if says(pattern, name)), None)
 
 

@@ -78,6 +78,7 @@ def read_steps(table: Table, *others: str) -> StepList:
             lines.append(line)
             for name, column in extras.items():
                 values[name].append(column[row])
+        table.refuse_if_barren(rows, len(times))
         if len(times) > MAX_FOOTFALLS:
             raise IolaError(f"{table.name} lists over {MAX_FOOTFALLS:,} footfalls, the limit.")
     raw = np.array(times)

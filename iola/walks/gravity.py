@@ -11,6 +11,8 @@ PER_G = {"g": 1.0, "m/s2": 9.80665, "mg": 1000.0}
 
 _WINDOW_S = 3.0
 """A few strides: long enough that, gravity apart, acceleration averages out."""
+_LEAST_ROWS = 100
+"""In case a gap follows the first sample."""
 _WAKING_ROWS = 2000
 _WILD = 50
 """A sample so many times the usual size is corrupt."""
@@ -41,7 +43,8 @@ def unit_of(accel: NDArray[np.float32], times_s: Times, axes: Axes, name: str) -
 def _unit_shown(accel: NDArray[np.float32], times_s: Times) -> str | None:
     """The unit in which the first samples hold gravity. Zeros are a sensor that is waking."""
     start = int(np.argmax(accel[:_WAKING_ROWS].any(axis=1)))
-    window = accel[start : np.searchsorted(times_s, times_s[start] + _WINDOW_S)].astype(np.float64)
+    stop = max(int(np.searchsorted(times_s, times_s[start] + _WINDOW_S)), start + _LEAST_ROWS)
+    window = accel[start:stop].astype(np.float64)
     sizes = np.linalg.norm(window, axis=1)
     typical = float(np.median(sizes))
     sane = sizes <= _WILD * typical

@@ -43,7 +43,7 @@ class MotionRows:
         self._first_fault = ""
 
     def read(self, table: Table, rows: Rows) -> Records:
-        records = np.zeros(rows.count, self.dtype)
+        records: Records = np.zeros(rows.count, self.dtype)
         records["line"] = rows.first_line + np.arange(rows.count)
         if self.stamps:
             records["stamp"] = self.stamps.read(rows)
@@ -67,13 +67,14 @@ class MotionRows:
             records["sensor"][chosen] = [self._number(table, names[row]) for row in chosen.tolist()]
             sampled &= records["sensor"] >= 0
         records["sampled"], records["pressed"] = sampled, pressed
-        records = records[stamped & (sampled | pressed)]
-        self._kept += len(records)
+        kept: Records = records[stamped & (sampled | pressed)]
+        self._kept += len(kept)
         if self._unreadable > max(_STRAY_ROWS, _STRAY_SHARE * self._kept) or (
             self._unreadable and not self._kept
         ):
             raise IolaError(f"{self._first_fault} Correct or remove it, and any like it.")
-        return records
+        table.refuse_if_barren(rows, self._kept)
+        return kept
 
     def _marked(self, rows: Rows) -> NDArray[np.bool_]:
         """The rows that a column of events calls footfalls."""

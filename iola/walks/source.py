@@ -8,7 +8,7 @@ from collections.abc import Iterator
 from contextlib import ExitStack, contextmanager
 from dataclasses import dataclass
 from pathlib import Path, PurePosixPath
-from typing import IO
+from typing import IO, cast
 
 from iola.errors import IolaError, did_you_mean
 from iola.text import SNIFF_BYTES, open_text
@@ -54,6 +54,8 @@ def open_file(path: Path) -> Iterator[io.BufferedReader]:
     except FileNotFoundError as error:
         siblings = (other.name for other in path.parent.glob("*"))
         raise IolaError(f"There is no file {path}.{did_you_mean(path.name, siblings)}") from error
+    except MemoryError as error:
+        raise IolaError(f"{path} does not fit in memory. Split it into shorter walks.") from error
     except OSError as error:
         raise IolaError(f"Cannot read {path}: {error.strerror or error}.") from error
 
@@ -68,7 +70,7 @@ def open_source(file: io.BufferedReader, path: Path) -> Iterator[Source]:
             member, stream = stack.enter_context(_zip_member(file, name))
             name, stem = f"{name} ({member})", PurePosixPath(member).stem
         elif start.startswith(b"\x1f\x8b"):
-            stream = stack.enter_context(gzip.GzipFile(fileobj=file))  # type: ignore[assignment]
+            stream = cast(IO[bytes], stack.enter_context(gzip.GzipFile(fileobj=file)))
         if stream is not file:
             stream = file = io.BufferedReader(_Unpacked(stream, name))
         start = file.peek(SNIFF_BYTES)[:SNIFF_BYTES]

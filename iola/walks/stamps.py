@@ -71,12 +71,12 @@ def mend(times_s: Times) -> Times:
     steps_s = np.diff(times_s)
     jumps = np.flatnonzero(np.abs(steps_s) > JUMP_S)
     shifts_s = np.zeros(len(times_s))
-    for place in np.flatnonzero(steps_s[jumps] < 0):
+    for place in np.flatnonzero(steps_s[jumps] < 0).tolist():
         row = jumps[place]
         before, after = jumps[max(place - 1, 0)], jumps[min(place + 1, len(jumps) - 1)]
         shift_s = max(usual_step(times_s[max(row - HEAD_ROWS + 1, 0) : row + 1]), 0) - steps_s[row]
         shifts_s[row + 1] += shift_s
-        # A jump forward by as much, just before or at any time after, is the same fault's other end.
+        # A jump forward by as much, just before or any time after, is the fault's other end.
         for other in (before if row - before <= _STRAY_ROWS else row, after):
             if abs(steps_s[other] + steps_s[row]) < JUMP_S and not shifts_s[other + 1]:
                 shifts_s[other + 1] = -shift_s

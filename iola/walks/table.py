@@ -4,9 +4,14 @@ from collections.abc import Iterator
 from dataclasses import dataclass
 from itertools import chain
 
+from iola.errors import IolaError
 from iola.walks.cells import grouping_mark
 from iola.walks.layout import find_layout, split
 from iola.walks.source import Source
+
+_BARREN_LINES = 100_000
+_LINES_PER_ROW = 30
+"""An app that logs all its sensors to one table leaves most rows to the others."""
 
 
 @dataclass(frozen=True, slots=True)
@@ -41,6 +46,13 @@ class Table:
 
     def at(self, line: int) -> str:
         return f"{self.name}, line {line}"
+
+    def refuse_if_barren(self, rows: Rows, kept: int) -> None:
+        """A line that is no row is slow to examine, so a file of little else is given up on."""
+        if (line := rows.first_line + rows.count - 1) > _BARREN_LINES + _LINES_PER_ROW * kept:
+            raise IolaError(
+                f"{self.at(line)}: hardly a line so far is a row of the table. Remove the others."
+            )
 
     def rows(self) -> Iterator[Rows]:
         """The lines below the header, once through."""

@@ -13,6 +13,8 @@ from iola.song.check.review import review_song
 from iola.song.load import load_song
 from tests.song.songs import BODY, TAKE, WHOLE_LANGUAGE, drums, write
 
+ALIASES = "a0: &a0 [x]" + "".join(f"\na{n + 1}: &a{n + 1} [{f'*a{n}, ' * 9}]" for n in range(9))
+
 
 def take(keys):
     return f"sections:\n  a:\n    bars: 2\n    takes: [{{{keys}}}]"
@@ -66,7 +68,7 @@ def rule(keys):
         ("title: !!python/object/apply:os.getcwd []", 2, "tag"),
         ("title: &a [*a]", 2, "alias"),
         ("title: " + "[" * 5000, 2, "nesting"),
-        ("a0: &a0 [x]\n" + "\n".join(f"a{n + 1}: &a{n + 1} [{f'*a{n}, ' * 9}]" for n in range(9)), 8, "aliases"),
+        (ALIASES, 8, "aliases"),
         ("sections: {a: {bars: 1000, meter: 99/4, takes: TAKE}}", 2, "limit"),
     ],
     ids=lambda value: value if isinstance(value, str) and len(value) < 25 else "",

@@ -68,13 +68,32 @@ def test_scalars_mean_what_a_musician_means(tmp_path):
 @pytest.mark.parametrize(
     ("spellings", "meaning"),
     [
-        (["stopped", "Stopped", "{stopped: true}", "{stopped}", "[stopped]", "{walking: no}"], Condition(walking=False)),
-        (["[walking, {plays: 2}]", "{walking: yes, plays: 2}", "[walking, plays: 2]"], Condition(plays=2, walking=True)),
-        (["{faster: 8%}", "{faster: 8 %}", "{faster: 0.08}", "{faster: 8}", "faster 8%", "'faster: 8%'"], Condition(faster=0.08)),
+        (
+            ["stopped", "Stopped", "{stopped: true}", "{stopped}", "[stopped]", "{walking: no}"],
+            Condition(walking=False),
+        ),
+        (
+            ["[walking, {plays: 2}]", "{walking: yes, plays: 2}", "[walking, plays: 2]"],
+            Condition(plays=2, walking=True),
+        ),
+        (
+            [
+                "{faster: 8%}",
+                "{faster: 8 %}",
+                "{faster: 0.08}",
+                "{faster: 8}",
+                "faster 8%",
+                "'faster: 8%'",
+            ],
+            Condition(faster=0.08),
+        ),
         (["slower"], Condition(slower=0.05)),
-        (["{pace: {above: 90, below: 99}}", "[pace: {above: 90}, pace: {below: 99}]"], Condition(above=90, below=99)),
+        (
+            ["{pace: {above: 90, below: 99}}", "[pace: {above: 90}, pace: {below: 99}]"],
+            Condition(above=90, below=99),
+        ),
     ],
-)  # fmt: skip
+)
 def test_every_spelling_of_when_is_the_same_condition(tmp_path, spellings, meaning):
     for when in spellings:
         song = load_song(

@@ -166,10 +166,11 @@ def test_any_damage_gives_a_sound_walk_or_a_refusal(tmp_path, content, edits, ra
     ("content", "cause"),
     [
         ("1" * 600_000, "characters"),
+        ("time_s\n1\n" + "a\n" * 110_000, "hardly a line"),
         ("1," * 5000 + "\n", "columns"),
         ("time_s\n1\n1e8\n", "24 hours"),
     ],
-    ids=["line", "columns", "span"],
+    ids=["line", "remarks", "columns", "span"],
 )
 def test_past_a_limit_comes_a_refusal(tmp_path, content, cause):
     with pytest.raises(IolaError, match=cause):

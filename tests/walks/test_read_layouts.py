@@ -17,43 +17,59 @@ SENSOR_LOGGER = "time,seconds_elapsed,z,y,x", "1700000000{i:03}000000,{t:.2f},{z
 APPS = {
     "MetaBase": text(
         "epoc (ms),timestamp (+0200),elapsed (s),x-axis (g),y-axis (g),z-axis (g)",
-        "{t:.0f},2023-03-28T17.18.30.491,0.000," + XYZ, stamp=lambda t: (EPOCH_S + t) * 1000,
+        "{t:.0f},2023-03-28T17.18.30.491,0.000," + XYZ,
+        stamp=lambda t: (EPOCH_S + t) * 1000,
     ),
     "phyphox": text(
         '"Time (s)"\t"Acceleration x (m/s^2)"\t"Acceleration y (m/s^2)"\t"Acceleration z (m/s^2)"'
-        '\t"Absolute acceleration (m/s^2)"', "{t:.9E}\t{x:.9E}\t{y:.9E}\t{z:.9E}\t9.8E0", ACCEL_G * G,
+        '\t"Absolute acceleration (m/s^2)"',
+        "{t:.9E}\t{x:.9E}\t{y:.9E}\t{z:.9E}\t9.8E0",
+        ACCEL_G * G,
     ),
     "phyphox in German": text(
         "Zeit (s);Beschleunigung x (m/s²);Beschleunigung y (m/s²);Beschleunigung z (m/s²)",
-        "{t:.6E};{x:.6E};{y:.6E};{z:.6E}", ACCEL_G * G,
+        "{t:.6E};{x:.6E};{y:.6E};{z:.6E}",
+        ACCEL_G * G,
     ).replace(".", ","),
     "Sensor Logger": text(*SENSOR_LOGGER, ACCEL_G * G),
     "Physics Toolbox": text("time,ax,ay,az,gFx,gFy,gFz,wx,wy,wz", "{t},0.1,0,0," + XYZ + ",1,2,3"),
     "x-io": text(
         "Time (s),Gyroscope X (deg/s),Gyroscope Y (deg/s),Gyroscope Z (deg/s),"
-        "Accelerometer X (g),Accelerometer Y (g),Accelerometer Z (g)", "{t},9,8,7," + XYZ,
+        "Accelerometer X (g),Accelerometer Y (g),Accelerometer Z (g)",
+        "{t},9,8,7," + XYZ,
     ),
     "Xsens with ticks": text(
-        "// Rate: 100\nPacketCounter\tSampleTimeFine\tAcc_X\tAcc_Y\tAcc_Z", "{i}\t{t:.0f}\t{x}\t{y}\t{z}",
-        ACCEL_G * G, lambda t: 5000 + t * 1e4,
+        "// Rate: 100\nPacketCounter\tSampleTimeFine\tAcc_X\tAcc_Y\tAcc_Z",
+        "{i}\t{t:.0f}\t{x}\t{y}\t{z}",
+        ACCEL_G * G,
+        lambda t: 5000 + t * 1e4,
+    ),
+    "two clocks": text(
+        "locationTimestamp(s),accelerometerTimestamp(s),accX(G),accY(G),accZ(G)", "{i},{t}," + XYZ
     ),
     "mixed sensors": text("time,sensor,x,y,z", "{t},GYRO,50,60,70\n{t},ACC," + XYZ),
     "numpy": text("# time x y z", "{t:.8e} {x:.8e}  {y:.8e} {z:.8e}"),
     "pandas": text(",time_s,x_g,y_g,z_g", "{i},{t}," + XYZ),
     "pandas without names": text("0,1,2,3", "{t}," + XYZ),
-    "R": "\n".join(f'"{at}",{row}' if at else '"time","x","y","z"' for at, row in enumerate(lines())),
+    "R": "\n".join(
+        f'"{at}",{row}' if at else '"time","x","y","z"' for at, row in enumerate(lines())
+    ),
     "no header": text(""),
     "no header, with an index": text("", "{i},{t}," + XYZ),
-    "units in a row": text("time,ax,ay,az\nms,mg,mg,mg", "{t:.0f}," + XYZ, ACCEL_G * 1000, lambda t: t * 1000),
+    "units in a row": text(
+        "time,ax,ay,az\nms,mg,mg,mg", "{t:.0f}," + XYZ, ACCEL_G * 1000, lambda t: t * 1000
+    ),
     "titles": "My walk\nRate,100\nStart time,2024-01-05 10:00:00\n\n# left shoe\n" + text(),
     "capitals and spaces": text(" TIME_S , X_G , Y_G , Z_G", " {t} , {x} , {y} , {z}"),
     "quotes and notes": text("time_s,note,x_g,y_g,z_g", '"{t}","a, b; c","{x}","{y}","{z}"'),
     "quoted decimal commas": text(row='"{t}","{x}","{y}","{z}"').replace(".", ","),
-    "thousands": text("ms;x;y;z", "{t:,.0f};{x:,.2f};{y:,.2f};{z:,.2f}", ACCEL_G * 1000, lambda t: 5e5 + t * 1000),
+    "thousands": text(
+        "ms;x;y;z", "{t:,.0f};{x:,.2f};{y:,.2f};{z:,.2f}", ACCEL_G * 1000, lambda t: 5e5 + t * 1000
+    ),
     "trailing delimiter": text(row="{t}," + XYZ + ","),
     "empty rows": text(row="{t}," + XYZ + "\n\n,,,"),
     "typeset minus": text().replace("-", "\u2212"),
-}  # fmt: skip
+}
 
 
 @pytest.mark.parametrize("app", APPS)
@@ -101,12 +117,16 @@ def test_dates_and_clock_times_run_through_midnight(tmp_path, form):
     ("header", "row", "per_g"),
     [
         (*SENSOR_LOGGER, G),
-        ("Time (s),Linear Acceleration x (m/s^2),Linear Acceleration y (m/s^2),Linear Acceleration z (m/s^2)", "{t}," + XYZ, G),
+        (
+            "Time (s)" + "".join(f",Linear Acceleration {axis} (m/s^2)" for axis in "xyz"),
+            "{t}," + XYZ,
+            G,
+        ),
         ("time,ax,ay,az,aT", "{t}," + XYZ + ",1", G),
         ("time,userAcceleration.x,userAcceleration.y,userAcceleration.z", "{t}," + XYZ, 1),
         ("time_s,x_g,y_g,z_g", "{t}," + XYZ, 1),
     ],
-)  # fmt: skip
+)
 def test_data_without_gravity_is_passed_on_in_g(tmp_path, header, row, per_g):
     assert_clean(read(tmp_path, text(header, row, SWING_G * per_g)), SWING_G)
 

@@ -2,6 +2,7 @@
 
 from collections.abc import Mapping
 from math import inf
+from typing import Any
 
 from iola.errors import did_you_mean
 from iola.song.faults import Faults
@@ -34,14 +35,14 @@ def check_flow(draft: Draft, faults: Faults) -> None:
     _check_layers(draft, faults)
 
 
-def _why_never(rule: Rule, section: Section, lines: Mapping[object, int]) -> str | None:
+def _why_never(rule: Rule, section: Section, lines: Mapping[Any, int]) -> str | None:
     when = rule.when
     if when.faster and when.slower:
         return "no pace is both faster and slower. Make it two rules."
     if when.walking is False and _needs_pace(when):
         return "someone who has stopped has no pace. Make it two rules."
     if when.above is not None and when.below is not None and when.above >= when.below:
-        return f"no pace is above {when.above:g} and below {when.below:g}. Swap them, or make it two rules."
+        return f"no pace is above {when.above:g} and below {when.below:g}. Make it two rules."
     if (when.above or 0) >= HUMAN_PACES[1] or (
         when.below is not None and when.below <= HUMAN_PACES[0]
     ):
@@ -54,10 +55,10 @@ def _why_never(rule: Rule, section: Section, lines: Mapping[object, int]) -> str
             continue
         as_often = _COARSENESS[other.at] <= _COARSENESS[rule.at]
         if other_place < place and as_often and _implies(when, other.when):
-            return f"the rule on line {lines[other]} holds whenever it does, and comes first. Swap them."
+            return f"the rule on line {lines[other]} always wins over it. Swap them."
         always = other.when == Condition(plays=other.when.plays)
         if always and (other.when.plays or 1) < (when.plays or 0):
-            return f"the rule on line {lines[other]} leaves before {when.plays} plays. Give that one a condition."
+            return f"the rule on line {lines[other]} leaves sooner. Give that one a condition."
     return None
 
 
@@ -113,8 +114,8 @@ def _check_fills(draft: Draft, faults: Faults) -> None:
                 if rule in lines and 0 < beats < fill.beats:
                     faults.warn(
                         lines[rule],
-                        f"Fill {fill.name} has {fill.beats:g} beats and section {section.name} only "
-                        f"{beats:g}, so the section must repeat before it fits. Use a shorter fill.",
+                        f"Fill {fill.name} is longer than section {section.name}, which must "
+                        "repeat before it fits. Use a shorter fill.",
                     )
     for fill in unused:
         faults.warn(lines[fill], f"No rule uses fill {fill.name}. Add fill: {fill.name} to one.")

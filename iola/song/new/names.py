@@ -49,7 +49,7 @@ def read_names(files: list[PurePath]) -> dict[PurePath, Naming]:
         for front in fronts
     ):
         title += 1
-    return {file: _naming(before[title:], *rest) for file, (before, *rest) in parts.items()}
+    return {file: _naming(part[0][title:], *part[1:]) for file, part in parts.items()}
 
 
 def _parts(file: PurePath) -> tuple[list[str], list[str], float | None, Fraction]:

@@ -178,6 +178,6 @@ def _guess_bpm(contour: Contour, others: set[float]) -> float:
             return bpm
     if len(others) == 1 or contour.duration_s < 2 * _SHORTEST_S:
         return min(others, default=_USUAL_BPM)
-    beats = 2 ** max(round(log(contour.duration_s * _USUAL_BPM / 60, 2)), 0)
+    beats: int = 2 ** max(round(log(contour.duration_s * _USUAL_BPM / 60, 2)), 0)
     bpm = 60 * beats / contour.duration_s
     return round(bpm * (fit.true_tempo_ratio(contour, BeatMap.steady(bpm), beats) or 1), 2)

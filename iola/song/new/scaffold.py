@@ -40,7 +40,7 @@ def write_song(folder: Path) -> tuple[Path, list[str]]:
     notes: list[str] = []
     passages, crash = find_passages(folder, notes)
     notes += (
-        f"Guessed {take.bpm:g} bpm for {next(iter(take.stems.values()))}, whose name gives no tempo."
+        f"Guessed {take.bpm:g} bpm for {next(iter(take.stems.values()))}. Check it."
         for passage in passages
         for take in passage.takes
         if take.bpm_is_guessed
@@ -119,7 +119,7 @@ def _song(title: str, passages: list[Passage], crash: PurePath | None) -> Iterat
         yield "fills:"
     for passage in fills:
         yield f"  {_scalar(passage.name)}:"
-        yield f"    beats: {passage.fill_beats()}  # from its first beat to the crash, judged by its length"
+        yield f"    beats: {passage.fill_beats()}  # up to the crash, judged by its length"
         if crash:
             yield f"    crash: {_scalar(crash)}"
         yield from _takes(passage)
@@ -135,7 +135,7 @@ def _section(passage: Passage, rules: list[str] | None) -> Iterator[str]:
         yield "    next:  # the first rule that holds wins; if none does, the section repeats"
         yield from (f"      - {{{rule}}}" for rule in rules)
     elif rules is not None:
-        yield "    # It repeats. To branch, add a section and: next: [{to: NAME, when: {faster: 8%}}]"
+        yield "    # To branch to another section: next: [{to: NAME, when: {faster: 8%}}]"
     yield ""
 
 
@@ -150,7 +150,7 @@ def _take(take: FoundTake) -> Iterator[str]:
     if take.pulse != 1:
         yield f'        pulse: "{take.pulse.numerator}:{take.pulse.denominator}"  # steps:beats'
     if take.first_beat_s:
-        yield f"        first_beat: {take.first_beat_s:g}  # seconds before the downbeat, as measured"
+        yield f"        first_beat: {take.first_beat_s:g}  # seconds before the downbeat"
     if list(take.stems) == ["main"]:
         yield f"        audio: {_scalar(take.stems['main'])}"
     else:

@@ -146,8 +146,15 @@ def test_what_is_never_heard_is_reported(tmp_path):
 
 @pytest.mark.parametrize(
     ("name", "bpm", "bars"),
-    [("breakbeat", 126, 1), ("compus", 148, 4), ("garzul", 120, 4), ("mika", 120, 4), ("safari", 119.92, 4), ("perc1", 97, 1)],
-)  # fmt: skip
+    [
+        ("breakbeat", 126, 1),
+        ("compus", 148, 4),
+        ("garzul", 120, 4),
+        ("mika", 120, 4),
+        ("safari", 119.92, 4),
+        ("perc1", 97, 1),
+    ],
+)
 def test_real_loops_pass_until_an_encoder_pads_them(tmp_path, data, name, bpm, bars):
     loop = data / "loops" / f"loop_{name}.flac"
     assert messages(one_take(tmp_path, f"bpm: {bpm}, audio: '{loop}'", bars)) == []
