@@ -27,6 +27,7 @@ WAV_MAX_FRAMES = (2**32 - 1024) // 6
 """A WAV file counts its bytes in 32 bits, which lasts four hours at 48 kHz."""
 ENDING_S = 600
 """Room for the music that follows the end of a walk."""
+NOT_SAVED = "the sound could not be saved; the disk may be full"
 OGG_SERIAL = b"Iola"
 _BITS_REVERSED = bytes(int(f"{byte:08b}"[::-1], 2) for byte in range(256))
 
@@ -70,6 +71,8 @@ class AudioFile:
         with _as_os_error(), self._file:
             if error_type is None:
                 self._flush()
+        if error_type is None and self._file.frames:
+            _check_whole(self._path, self._file.frames)
         if error_type is None and self._file.format == "OGG":
             _fix_ogg_serial(self._path)
 
@@ -99,7 +102,14 @@ def _as_os_error() -> Iterator[None]:
     try:
         yield
     except (soundfile.LibsndfileError, AssertionError) as error:
-        raise OSError("the sound could not be saved; the disk may be full") from error
+        raise OSError(NOT_SAVED) from error
+
+
+def _check_whole(path: Path, frames: int) -> None:
+    """An encoder writes its last bytes as it closes, and does not say if that failed."""
+    with _as_os_error():
+        if not len(soundfile.read(path, start=frames - 1)[0]):
+            raise OSError(NOT_SAVED)
 
 
 def _fix_ogg_serial(path: Path) -> None:

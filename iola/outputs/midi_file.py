@@ -1,6 +1,5 @@
 """Writes a performance as a Standard MIDI File that lines up with its sound in a DAW."""
 
-from collections import Counter
 from collections.abc import Iterable, Iterator, Sequence
 from pathlib import Path
 from typing import Self, TypeAlias
@@ -10,6 +9,7 @@ import mido
 from iola.events import Block
 from iola.outputs import midi_notes
 from iola.outputs.midi_notes import DRUM_CHANNEL, NOTE_OFF, NOTE_ON, NOTE_S
+from iola.outputs.midi_score import Held
 from iola.outputs.tempo_map import PULSES_PER_QUARTER, Beat, TempoMap
 
 Hit: TypeAlias = tuple[float, int, int]
@@ -26,7 +26,7 @@ class MidiFile:
         self._markers: list[tuple[float, str]] = []
         self._footfalls: list[Hit] = []
         self._crashes: list[Hit] = []
-        self._takes: list[Timed] = []
+        self._takes: list[tuple[float, bytes]] = []
         self._end_s = 0.0
 
     def __enter__(self) -> Self:
@@ -64,7 +64,7 @@ class MidiFile:
         for name, messages in (
             ("Footfalls", _drum_notes(self._footfalls)),
             ("Crashes", _drum_notes(self._crashes)),
-            ("Takes", list(_paired(self._takes, self._end_s))),
+            ("Takes", _paired(self._takes, self._end_s)),
         ):
             if messages or name == "Footfalls":
                 placed = (
@@ -105,17 +105,9 @@ def _drum_notes(hits: list[Hit]) -> list[Timed]:
     return messages[::-1]
 
 
-def _paired(messages: list[Timed], end_s: float) -> Iterator[Timed]:
+def _paired(messages: list[tuple[float, bytes]], end_s: float) -> list[Timed]:
     """In order, with an end for each note that lacks one."""
-    sounding: Counter[tuple[int, int]] = Counter()
-    for time_s, data in sorted(messages, key=lambda message: message[0]):
-        kind, channel = data[0] & 0xF0, data[0] & 0x0F
-        if kind == NOTE_ON and data[2]:
-            sounding[channel, data[1]] += 1
-        elif kind in (NOTE_ON, NOTE_OFF):
-            if not sounding[channel, data[1]]:
-                continue
-            sounding[channel, data[1]] -= 1
-        yield time_s, data
-    for channel, note in sounding.elements():
-        yield end_s, (NOTE_OFF | channel, note, 0)
+    held = Held()
+    in_order = sorted(messages, key=lambda message: message[0])
+    admitted = [(time_s, data) for time_s, data in in_order if held.admit(data)]
+    return [*admitted, *((end_s, data) for data in held.releases())]

@@ -6,7 +6,6 @@ to the left, so no line crosses a section, whatever the song.
 
 from collections import Counter, defaultdict
 from html import escape
-from math import sqrt
 
 from iola.report.story import Story
 from iola.report.words import clock
@@ -39,7 +38,8 @@ def section_graph(song: Song, story: Story) -> str:
     for span in story.playing("section"):
         played_s[span.event.details["name"]] += span.end_s - span.start_s
 
-    lines = [_way(way, rows, taken[way]) for way in ways]
+    drawn = [_way(way, rows, taken[way]) for way in ways]
+    lines = [line for line, _ in drawn] + [label for _, label in drawn]
     boxes = [_box(name, row, visits[name], played_s[name]) for name, row in rows.items()]
     return (
         f'<svg id="graph" viewBox="0 0 {WIDTH} {len(rows) * ROW_HEIGHT}" role="img" '
@@ -47,11 +47,12 @@ def section_graph(song: Song, story: Story) -> str:
     )
 
 
-def _way(way: tuple[str, str], rows: dict[str, int], count: int) -> str:
+def _way(way: tuple[str, str], rows: dict[str, int], count: int) -> tuple[str, str]:
+    """Its line, and its count, which goes over all the lines."""
     start, end = (rows[name] for name in way)
     side = 1 if end >= start else -1
     x = (WIDTH + side * BOX_WIDTH) / 2
-    reach = sqrt(abs(end - start) / max(len(rows) - 1, 1))
+    reach = (abs(end - start) / max(len(rows) - 1, 1)) ** 0.75
     bulge = side * max(WIDEST_CURVE * reach, 20)
     # A way leaves from the near half of a box and arrives at the near half of the other.
     inset = side * (BOX_HEIGHT / 2 - 4) * (1 - 0.8 * reach) * (1 if end != start else -0.6)
@@ -60,11 +61,14 @@ def _way(way: tuple[str, str], rows: dict[str, int], count: int) -> str:
     curve = f"M{x} {from_y:.0f}C{far:.0f} {from_y:.0f} {far:.0f} {to_y:.0f} {x} {to_y:.0f}"
     arrow = f"M{x} {to_y:.0f}l{7 * side} -3.5v7z"
     title = escape(f"{way[0]} → {way[1]}: " + (f"taken {_times(count)}" if count else "not taken"))
-    label = f'<text x="{x + bulge:.0f}" y="{(from_y + to_y) / 2 + 4:.0f}">{count}</text>'
-    return (
-        f'<g class="way{" taken" * bool(count)}"><title>{title}</title><path d="{curve}"/>'
-        f'<path class="arrow" d="{arrow}"/>{label * bool(count)}</g>'
+    label = (
+        f'<text class="count" x="{x + bulge:.0f}" y="{(from_y + to_y) / 2 + 4:.0f}">{count}</text>'
     )
+    line = (
+        f'<g class="way{" taken" * bool(count)}"><title>{title}</title><path d="{curve}"/>'
+        f'<path class="arrow" d="{arrow}"/></g>'
+    )
+    return line, label * bool(count)
 
 
 def _box(name: str, row: int, visits: int, played_s: float) -> str:

@@ -60,3 +60,18 @@ def test_a_wav_file_that_outgrows_its_header_is_refused(tmp_path, sound, monkeyp
 def test_an_unknown_format_names_the_known_ones(tmp_path):
     with pytest.raises(IolaError, match=r"\.m4a.*\.flac"):
         AudioFile(tmp_path / "a.m4a", RATE)
+
+
+@pytest.mark.parametrize("suffix", [".wav", ".flac", ".ogg", ".mp3"])
+@pytest.mark.parametrize("share", [0.5, 0.999])
+def test_a_disk_that_fills_is_an_error_even_at_the_last_bytes(tmp_path, suffix, share):
+    resource = pytest.importorskip("resource")
+    noise = np.random.default_rng(0).uniform(-0.5, 0.5, (40000, 2)).astype(np.float32)
+    size = write(tmp_path / f"a{suffix}", noise).stat().st_size
+    limits = resource.getrlimit(resource.RLIMIT_FSIZE)
+    resource.setrlimit(resource.RLIMIT_FSIZE, (int(size * share), limits[1]))
+    try:
+        with pytest.raises(OSError, match="disk may be full"):
+            write(tmp_path / f"b{suffix}", noise)
+    finally:
+        resource.setrlimit(resource.RLIMIT_FSIZE, limits)
