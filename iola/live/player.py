@@ -28,6 +28,7 @@ IDLE_S = 0.002
 GAIN_STEP = 0.2
 """The most that the level moves in a tick: quick, and with no click."""
 PUBLISH_TICKS = 5
+CHORE_TICKS = 50
 
 
 class Output(Protocol):
@@ -89,7 +90,7 @@ class Player:
             self._ending = True
             self.engine.finish(time_s)
 
-    def run(self, stop: threading.Event) -> None:
+    def run(self, now_and_then: Callable[[], None], stop: threading.Event) -> None:
         raise_priority()
         clock = self.inbox.clock
         while not (stop.is_set() or self.finished):
@@ -100,8 +101,10 @@ class Player:
             wait_s = due_s - clock.now_s() if clock.started else IDLE_S
             if wait_s > 0:
                 time.sleep(min(wait_s, TICK_S))
-            else:
-                self._tick()
+                continue
+            if self._ticks % CHORE_TICKS == 0:
+                now_and_then()
+            self._tick()
         self._take_readings()
         self._publish()
 

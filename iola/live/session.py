@@ -88,11 +88,11 @@ class Performance:
     def begin(self) -> None:
         """Returns once every sensor delivers."""
         player = self.controls.player
-        self._stack.enter_context(responsive())
+        lift_threads = self._stack.enter_context(responsive())
         self._stack.callback(self.controls.recording.close)
         if self._session.record:
             self.controls.recording.start(self._session.profile)
-        self._spawn("engine", player.run)
+        self._spawn("engine", partial(player.run, lift_threads))
         player.inbox.open(-player.latency_ms / 1000 - COUNT_IN_S)
         while not self._clock.started:
             self.check()

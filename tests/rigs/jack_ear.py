@@ -1,6 +1,5 @@
 """The process behind `Ear`. It ends with a line on standard input."""
 
-import gc
 import json
 import select
 import sys
@@ -12,6 +11,8 @@ from pathlib import Path
 import jack
 import numpy as np
 import soundfile
+
+from iola.host.scheduling import raise_priority, responsive
 
 GAP_FRAMES = 16
 AUDIBLE = 1e-3
@@ -37,9 +38,8 @@ def main(plan):
         log["midi"] += [(began_s, list(bytes(data))) for _, data in midi_in.incoming_midi_events()]
         periods.append((log["periods_s"][-1], sound_in.get_array().copy()))
 
-    gc.disable()
-    sys.setswitchinterval(0.0005)
-    with client, (folder / "audio").open("wb") as file:
+    raise_priority()
+    with responsive(), client, (folder / "audio").open("wb") as file:
         print("listening", flush=True)
         last, done = np.zeros(GAP_FRAMES, np.float32), False
         while not done:
