@@ -25,6 +25,8 @@ from iola.walks.recorder import Mark, Recorder
 from iola.walks.setup import Change
 
 IDLE_S = 0.002
+OVERSLEEP_S = 0.00002
+"""The walk's clock may run slow, and waking a moment early would cost a second sleep."""
 GAIN_STEP = 0.2
 """The most that the level moves in a tick: quick, and with no click."""
 PUBLISH_TICKS = 5
@@ -100,11 +102,13 @@ class Player:
             due_s = self._ticks * TICK_S - self.latency_ms / 1000 + self._delay_s
             wait_s = due_s - clock.now_s() if clock.started else IDLE_S
             if wait_s > 0:
-                time.sleep(min(wait_s, TICK_S))
+                time.sleep(min(wait_s + OVERSLEEP_S, 2 * TICK_S))
                 continue
             if self._ticks % CHORE_TICKS == 0:
                 now_and_then()
             self._tick()
+        if self.playhead:
+            self.playhead.ended = True
         self._take_readings()
         self._publish()
 

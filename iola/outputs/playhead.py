@@ -37,6 +37,8 @@ class Playhead:
         self.starved = 0
         """How many of the dropouts began with a frame that had not been rendered in time."""
         self.pulls = 0
+        self.ended = False
+        """Nothing more will be written, so silence is no dropout."""
         self._clock, self._rate_hz = clock, rate_hz
         self._ring = np.zeros((round(RING_S * rate_hz), 2), np.float32)
         self._written = 0
@@ -119,7 +121,7 @@ class Playhead:
 
     def _count(self, now_s: float, same_s: float, *, starved: bool, lasts: bool = True) -> None:
         """A stall shows as a flag, a gap and a jump in turn, and is one dropout."""
-        new = self._settled and now_s - self._trouble_s > same_s
+        new = self._settled and not self.ended and now_s - self._trouble_s > same_s
         if new:
             self.dropouts += 1
             self.starved += starved
