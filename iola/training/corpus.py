@@ -70,7 +70,7 @@ def load_example(recording: Recording) -> Example:
     if len(labels.spans_s):
         spans_s = np.array(labels.spans_s, float)
     elif len(times_s) or recording.stepless:
-        spans_s = np.array(recording.span_s or (0, walk.duration_s), float)
+        spans_s = np.clip(recording.span_s, 0, walk.duration_s)
     else:
         spans_s = np.empty(0)
     feet = np.array(labels.feet, str)

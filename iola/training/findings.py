@@ -7,6 +7,7 @@ from numpy.typing import NDArray
 
 from iola.detection.choose import motion_detector, sound_detector
 from iola.detection.detector import TracePoint
+from iola.detection.tally import tally
 from iola.events import Footfall, Observation, Times
 from iola.profile import Profile
 from iola.training.corpus import Example
@@ -77,5 +78,5 @@ def stream(example: Example, profile: Profile) -> Findings:
         np.array([step.reported_s for step in scored]),
         np.array([(at.time_s, at.signal, at.confidence) for at in trace]).reshape(-1, 3),
         next((setting.value for setting in named), USUAL_THRESHOLD),
-        len(footfalls),
+        tally(footfalls, one_shoe=True).steps,
     )

@@ -30,7 +30,7 @@ class Recording:
     placement: Placement = "auto"
     activity: str = ""
     label_kind: str = ""
-    span_s: tuple[float, float] | None = None
+    span_s: tuple[float, float] = (0.0, math.inf)
     steps: float | None = None
     """Of both feet."""
     use: str = ""
@@ -140,7 +140,9 @@ def _recording(cells: Mapping[str, str], folder: Path) -> Recording:
     use, kind = cells.get("use", "").lower(), cells.get("label_kind", "").lower()
     if "use" in cells and use not in ("train", "test"):
         raise ValueError(f"use is {quoted(cells['use'])}, but must be train or test")
-    from_s, to_s = _number(cells, "label_from_s"), _number(cells, "label_to_s")
+    from_s, to_s = _number(cells, "label_from_s") or 0.0, _number(cells, "label_to_s")
+    if to_s is not None and to_s < from_s:
+        raise ValueError("label_to_s is before label_from_s")
     steps = None if kind == "unlabelled" else _number(cells, "steps")
     if not re.fullmatch(r"[+-]?\d*([.,]0{1,2})?", cells.get("steps", "")):
         raise ValueError(
@@ -155,7 +157,7 @@ def _recording(cells: Mapping[str, str], folder: Path) -> Recording:
         placement=_placement(cells.get("placement", "").lower()),
         activity=cells.get("activity", ""),
         label_kind=kind,
-        span_s=None if from_s is None or to_s is None else (from_s, to_s),
+        span_s=(from_s, math.inf if to_s is None else to_s),
         steps=steps and steps * (2 if kind.endswith("same_foot_only") else 1),
         use=use,
     )

@@ -79,7 +79,9 @@ class QuickRecipe(PaperRecipe):
     SIZE = 64
     epochs = 100
     max_gradient_norm = 1.0
-    RATE = 5e-3
+    RATE = 4e-3
+    WARM_UP_EPOCHS = 5
+    """Large first steps can leave the network guessing from the length for most of a run."""
     CROP_SHARE = 0.7
     """Of the epochs."""
     CROP_FRAMES = 96
@@ -100,12 +102,17 @@ class QuickRecipe(PaperRecipe):
 
     def learning_rate(self, scores: Sequence[float], epochs: int) -> float:
         peak = self.RATE if self.progress < self.CROP_SHARE else self.RATE / 2
+        peak *= min(1, (len(scores) + 1) / self.WARM_UP_EPOCHS)
         return peak * (1 + math.cos(math.pi * self.progress)) / 2
 
     def batches(self, rng: np.random.Generator) -> list[list[Counted]]:
         if self.progress < self.CROP_SHARE and (crops := list(self._crops(rng))):
             return _shuffled_batches(crops, self.CROP_BATCH, rng)
-        walks = [(stretched(each, self.WHOLE_STRETCH, rng), n) for each, n in self._training]
+        # Stretching moves the peaks that set a signal's range, so half are left as they really are.
+        walks = [
+            (stretched(signal, self.WHOLE_STRETCH, rng) if rng.random() < 0.5 else signal, steps)
+            for signal, steps in self._training
+        ]
         batches = list(_by_length(walks, self.BATCH))
         return [batches[index] for index in rng.permutation(len(batches))]
 
