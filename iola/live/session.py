@@ -17,6 +17,7 @@ from iola.host.scheduling import responsive
 from iola.live.controls import Controls
 from iola.live.inbox import Inbox
 from iola.live.player import Output, Player
+from iola.live.preload import preload
 from iola.live.recording import Recording
 from iola.live.view import Feed
 from iola.outputs.midi_port import MidiPort
@@ -92,6 +93,8 @@ class Performance:
         self._stack.callback(self.controls.recording.close)
         if self._session.record:
             self.controls.recording.start(self._session.profile)
+        if song := self._session.song:
+            self._spawn("decode", partial(preload, song, self._clips, lambda: player.status.pace))
         self._spawn("engine", partial(player.run, lift_threads))
         player.inbox.open(-player.latency_ms / 1000 - COUNT_IN_S)
         while not self._clock.started:
@@ -155,22 +158,20 @@ class Performance:
     def _player(self, inbox: Inbox, outputs: list[Output]) -> Player:
         session, speakers = self._session, self._speakers
         rate_hz = speakers.rate_hz if speakers else USUAL_RATE_HZ
-        clips = load_clips(session.song, rate_hz, decode="on demand")
+        self._clips = load_clips(session.song, rate_hz, decode="on demand")
         engine = Engine(
             session.song,
             rate_hz=rate_hz,
             profile=session.profile,
             seed=session.seed,
             ding=session.ding,
-            _clips=clips,
+            _clips=self._clips,
         )
         shoes = [inlet for inlet in inbox.inlets if inlet.sensor.kind == "motion"]
         for channel in range(sum(inlet.sensor.channels for inlet in shoes)):
             engine.prepare("motion", channel)
         if not shoes and inbox.inlets[0].sensor.kind == "sound":
             engine.prepare("sound", 0)
-        # Last, as it slows whatever runs beside it. The first steps give it time.
-        clips.decode_in_background()
         remembered_ms = 0.0
         if speakers:
             speakers.warm_up()

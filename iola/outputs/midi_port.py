@@ -4,8 +4,8 @@ import os
 import sys
 import threading
 import time
-from collections.abc import Callable
-from contextlib import suppress
+from collections.abc import Callable, Iterator
+from contextlib import contextmanager, suppress
 from pathlib import Path
 from typing import Any, Self
 
@@ -23,6 +23,19 @@ DRAIN_S = 0.1
 """JACK sends in its next period, and drops what is waiting when a port closes."""
 
 
+@contextmanager
+def _unheard() -> Iterator[None]:
+    """ALSA and JACK write their own complaints to standard error when they are not running."""
+    saved = os.dup(2)
+    try:
+        with Path(os.devnull).open("w") as nowhere:
+            os.dup2(nowhere.fileno(), 2)
+        yield
+    finally:
+        os.dup2(saved, 2)
+        os.close(saved)
+
+
 def _client() -> Any:
     """Of the first MIDI system that is running."""
     try:
@@ -35,11 +48,10 @@ def _client() -> Any:
     # JACK would otherwise start a server of its own, and take the sound card.
     os.environ.setdefault("JACK_NO_START_SERVER", "1")
     for api in rtmidi.get_compiled_api():
-        if api != rtmidi.API_LINUX_ALSA or Path("/dev/snd/seq").exists():
-            with suppress(rtmidi.RtMidiError):
-                client = rtmidi.MidiOut(api, name=CLIENT)
-                client.get_ports()
-                return client
+        with suppress(rtmidi.RtMidiError), _unheard():
+            client = rtmidi.MidiOut(api, name=CLIENT)
+            client.get_ports()
+            return client
     raise IolaError(
         "No MIDI system is running. On Linux, load ALSA's (`sudo modprobe snd-seq`) or start JACK."
     )

@@ -64,7 +64,7 @@ class Microphone(Sensor):
 
     def __init__(self, wanted: str) -> None:
         device = portaudio.find_device(wanted, "input")
-        self.name = device.name
+        self.name = f"microphone {device.name}"
         self._wanted = wanted
         self._sound_rate_hz = device.rate_hz
         self._blocks: queue.Queue[tuple[float, bytes]] = queue.Queue(MAX_WAITING_BLOCKS)
@@ -110,7 +110,7 @@ class Microphone(Sensor):
             except queue.Empty:
                 # Said first, as closing a device that has gone can take for ever.
                 if self.connected:
-                    inlet.warn(f"The microphone {self.name} has stopped. Waiting for it.")
+                    inlet.warn(f"The {self.name} has stopped. Waiting for it.")
                 self.connected = False
                 portaudio.abandon()
                 raise IolaError("it gives no sound") from None
