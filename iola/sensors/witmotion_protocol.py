@@ -19,8 +19,9 @@ START_COMMANDS = (
     bytes.fromhex("FF AA 00 00 00"),  # Save.
 )
 
-FRAME_BYTES = 20
-_DATA, _REGISTERS = b"\x55\x61", b"\x55\x71"
+FRAME_BYTES = (20, 16)
+"""The maker documents 20. Some WT901BLE firmware sends 16, which start in the same way."""
+_DATA, _REGISTERS = _HEADERS = b"\x55\x61", b"\x55\x71"
 
 
 class FrameParser:
@@ -32,17 +33,24 @@ class FrameParser:
     def feed(self, data: bytes) -> NDArray[np.float32]:
         """The samples (n, 3), in g, that these bytes complete."""
         stream, start, triples = self._pending + data, 0, []
-        while len(stream) - start >= FRAME_BYTES:
-            end = start + FRAME_BYTES
-            # There is no checksum: the header after a frame is the only sign that it is whole.
-            following = stream[end : end + 2]
-            whole = _DATA.startswith(following) or _REGISTERS.startswith(following)
-            if whole and stream.startswith((_DATA, _REGISTERS), start):
+        while len(stream) - start >= min(FRAME_BYTES):
+            if not stream.startswith(_HEADERS, start):
+                start += 1
+            elif end := _frame_end(stream, start):
                 if stream.startswith(_DATA, start):
                     triples.append(stream[start + 2 : start + 8])
                 start = end
+            elif len(stream) - start < max(FRAME_BYTES) + len(_DATA):
+                break
             else:
                 start += 1
         self._pending = stream[start:]
         counts = np.frombuffer(b"".join(triples), "<i2").reshape(-1, 3)
         return (counts / COUNTS_PER_G).astype(np.float32)
+
+
+def _frame_end(stream: bytes, start: int) -> int | None:
+    """There is no checksum: a frame is whole if a header follows it, or else nothing does."""
+    ends = [start + size for size in FRAME_BYTES]
+    followed = [end for end in ends if stream.startswith(_HEADERS, end)]
+    return next(iter(followed or [end for end in ends if end == len(stream)]), None)

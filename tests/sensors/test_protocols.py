@@ -75,17 +75,17 @@ def parsed(stream, size):
     return (np.concatenate(pieces) * 2048).tolist()
 
 
-@given(st.lists(counts, min_size=1, max_size=12), st.integers(1, 70))
-def test_witmotion_frames_decode_the_same_however_they_are_split(triples, size):
+@given(st.lists(counts, min_size=1, max_size=12), st.integers(1, 70), st.sampled_from([16, 20]))
+def test_witmotion_frames_decode_the_same_however_they_are_split(triples, size, length):
     register_reply = b"\x55\x71" + bytes(18)
-    stream = register_reply + b"".join(map(frame, triples))
+    stream = register_reply + b"".join(frame(triple)[:length] for triple in triples)
     assert parsed(stream, size) == [list(triple) for triple in triples]
 
 
 @pytest.mark.parametrize("kept", range(1, 20))
 def test_witmotion_finds_its_feet_again_after_a_cut_frame(kept):
     stream = frame((1, 2, 3))[:kept] + frame((0, 0, 2048)) * 3
-    assert parsed(stream, 80) == [[0, 0, 2048]] * 3
+    assert parsed(stream, 80) == [[1, 2, 3]] * (kept == 16) + [[0, 0, 2048]] * 3
 
 
 @given(st.lists(st.binary(max_size=60), max_size=10))
