@@ -6,7 +6,7 @@ time, so that whatever else the computer is doing falls on all alike.
 
 import os
 from collections.abc import Iterator, Sequence
-from contextlib import contextmanager
+from contextlib import contextmanager, suppress
 from functools import partial
 
 import numpy as np
@@ -44,11 +44,12 @@ def measure() -> Iterator[Figure]:
 def _visitors(iola: Process, songs: Sequence[str]) -> Iterator[None]:
     link = next(line for line in iola.lines if line.startswith("Page: ")).split()[1]
     with python("benchmarks.page_visitors", link, *songs, env={}) as visitors:
-        visitors.wait_for("open")
+        visitors.wait_for("pages are open")
         yield
-        visitors.type("\n")
+        with suppress(BrokenPipeError):
+            visitors.type("\n")
         if visitors.wait() or "stalled" not in visitors.lines or "steps 0" in visitors.lines:
-            raise RuntimeError(f"the pages did not follow the walk:\n{visitors.text}")
+            raise RuntimeError(f"the pages did not follow:\n{visitors.text}\n{iola.text}")
 
 
 def _our_gaps(runs: list[Run]) -> int:

@@ -58,7 +58,7 @@ def main(link: str, songs: list[str]) -> None:
         for page in pages:
             page.goto(link)
             page.wait_for_selector("body:not(.offline)")
-        print("open", flush=True)
+        print("pages are open", flush=True)
         names = cycle(songs)
         for move in count():
             if not waiting.is_alive():
