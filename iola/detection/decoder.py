@@ -1,8 +1,11 @@
 """From the footfall network's outputs, frame by frame, to footfalls, forecasts and activity."""
 
 import math
+from collections import deque
 from collections.abc import Sequence
+from statistics import median
 
+from iola.detection.hindsight import Hindsight
 from iola.events import Activity, Foot, Footfall, Forecast, Observation, Placement
 
 FEET: tuple[Foot, ...] = ("same", "other", "unknown")
@@ -23,7 +26,10 @@ REPORT_AFTER_S = 0.03
 """The heel's knock comes about this long after contact, and settles when contact was."""
 PATIENCE_S = 0.13
 """A doubtful contact waits until this long after, for more evidence."""
-SURE_SPREAD_S = 0.015
+SURE_SPREAD_S = 0.01
+USUAL_STEP_S, TOO_SOON, SURE = 0.55, 0.65, 0.95
+"""Without gravity, up looks much like down. So on the body, a step that comes sooner than this
+share of the recent ones has to be sure."""
 SHORTEST_STEP_S, SHORTEST_STRIDE_S = 0.2, 0.42
 """A sprinter's."""
 FRAMES_AN_ACTIVITY = 5
@@ -47,6 +53,8 @@ class Decoder:
         self.on_shoe = placement == "shoe"
         self._placement = placement
         self._landed_s = [-math.inf] * len(FEET)
+        self._hindsight = [Hindsight() for _ in FEET]
+        self._steps_s = deque([USUAL_STEP_S] * 7, maxlen=7)
         self._frames = 0
 
     def read(self, outputs: Sequence[float], end_s: float, known_s: float) -> list[Observation]:
@@ -58,12 +66,16 @@ class Decoder:
             landed, since, doubt, coming, until, spread = outputs[index * GROUP :][:GROUP]
             since_s = since * SINCE_UNIT_S
             if landed > -4 and self._is_new(index, end_s - since_s, since_s, landed, doubt):
+                self._steps_s.append(min(end_s - since_s - max(self._landed_s), USUAL_STEP_S))
                 self._landed_s[index] = end_s - since_s
+                self._hindsight[index].landed(end_s - since_s)
                 found.append(Footfall(end_s - since_s, known_s, FEET[index]))
             if coming > 0 and until > 0:
                 # A step that may not come at all is worth less, however well it would be timed.
                 sigma_s = _SIGMA_PER_SPREAD * spread_s(spread) / probability(coming) ** 2
-                found.append(Forecast(end_s + until * UNTIL_UNIT_S, known_s, sigma_s, FEET[index]))
+                ahead_s = until * UNTIL_UNIT_S
+                time_s = self._hindsight[index].correct(end_s + ahead_s, ahead_s)
+                found.append(Forecast(time_s, known_s, sigma_s, FEET[index]))
         self._frames += 1
         if self._frames % FRAMES_AN_ACTIVITY == 0:
             found.append(Activity(known_s, probability(outputs[WALKING])))
@@ -74,11 +86,14 @@ class Decoder:
         return probability(outputs[(0 if self.on_shoe else 2) * GROUP + LANDED])
 
     def _is_new(self, index: int, time_s: float, since_s: float, odds: float, doubt: float) -> bool:
-        if since_s < REPORT_AFTER_S or time_s - max(self._landed_s) < SHORTEST_STEP_S:
+        step_s, chance = time_s - max(self._landed_s), probability(odds)
+        if since_s < REPORT_AFTER_S or step_s < SHORTEST_STEP_S:
             return False
         if self.on_shoe and time_s - self._landed_s[index] < SHORTEST_STRIDE_S:
+            return False
+        if not self.on_shoe and chance < SURE and step_s < TOO_SOON * median(self._steps_s):
             return False
         haste = max(PATIENCE_S - since_s, 0) / (PATIENCE_S - REPORT_AFTER_S)
         if index == 0 and spread_s(doubt) * haste > SURE_SPREAD_S:
             return False
-        return probability(odds) > self.threshold + 0.7 * (1 - self.threshold) * haste
+        return chance > self.threshold + 0.7 * (1 - self.threshold) * haste

@@ -71,7 +71,7 @@ class SampleClock:
             if not (abs(x) < MAX_G > abs(y) and abs(z) < MAX_G and math.isfinite(arrival_s)):
                 continue
             if stated:
-                self._give(min(stated[index], arrival_s), (x, y, z), arrival_s)
+                self._give(min(arrival_s, stated[index]), (x, y, z), arrival_s)
             else:
                 self._admit(arrival_s, (x, y, z))
         return rows

@@ -9,7 +9,7 @@ from iola.events import Samples, Times
 from iola.training.corpus import Example
 from iola.training.footfall.episode import ALWAYS, EPISODE_S, TIME_S, Episode, Truth
 from iola.training.footfall.labels import snap, steps_by_bounce, with_other_foot
-from iola.training.footfall.simulated import fidgets_between
+from iola.training.footfall.simulated import fidgets_between, loosened
 from iola.training.scoring import within
 from iola.walks.clock import SampleClock
 from iola.walks.gait.shapes import RATE_HZ, Curve, Dice, knocks, smooth
@@ -136,8 +136,9 @@ def varied(source: Source, dice: Dice) -> Episode:
 
     spans_s = np.interp(truth.spans_s, from_s, to_s) if len(truth.times_s) else ALWAYS
     spans_s = spans_s[(spans_s[:, 1] > 0) & (spans_s[:, 0] < EPISODE_S)]
-    accel_g = rest_g + gain * moved_g + fidgets_between(times_s, dice)
-    return Episode(accel_g, Truth(truth.placement, times_s, own, spans_s))
+    truth = Truth(truth.placement, times_s, own, spans_s)
+    moved_g = loosened(gain * moved_g, truth, dice) + fidgets_between(times_s, dice)
+    return Episode(rest_g + moved_g, truth)
 
 
 def _time_map(source: Source, dice: Dice) -> tuple[Times, Times, float]:

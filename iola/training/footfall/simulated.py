@@ -19,7 +19,8 @@ def walk(placement: Placement, dice: Dice) -> Episode:
     # A shoe feels the other foot land only by getting ready to follow it.
     shown = steps.own | ~steps.last | (placement == "body")
     truth = Truth(placement, steps.times_s[shown], steps.own[shown], ALWAYS)
-    accel_g = felt.movement_g + felt.gravity_g + fidgets_between(steps.times_s, dice)
+    moved_g = loosened(felt.movement_g, truth, dice)
+    accel_g = moved_g + felt.gravity_g + fidgets_between(steps.times_s, dice)
     return Episode(accel_g, truth, felt.gravity_g)
 
 
@@ -45,9 +46,33 @@ def knocking_walk(placement: Placement, dice: Dice) -> Episode:
 
 
 def idling(dice: Dice) -> Episode:
-    kind = dice.rng.choice(5, p=[0.15, 0.22, 0.12, 0.36, 0.15])
+    kind = dice.rng.choice(5, p=[0.18, 0.27, 0.14, 0.26, 0.15])
     accel_g = (_bumps, _fidgets, _tapping, _pedalling, _riding)[kind](dice) + _UP
     return Episode(accel_g, Truth.stepless())
+
+
+def loosened(moved_g: Curve, truth: Truth, dice: Dice) -> Curve:
+    """As a sensor that rattles in a pocket or on a lace has it.
+
+    Without this the network takes any unfamiliar rhythm for something other than walking.
+    """
+    on_shoe = truth.placement == "shoe"
+    if len(truth.times_s) < 2 or not dice.chance(0.35 if on_shoe else 0.55):
+        return moved_g
+    size_g = np.sqrt(np.einsum("ij,ij->i", moved_g, moved_g))
+    lively_g = smooth(size_g, 0.15 if on_shoe else 0.8)
+    usual_g = float(np.quantile(size_g, 0.8)) + 0.01
+    moved_g = moved_g * ((size_g / usual_g + 0.1) ** dice(-0.25, 0.35))[:, None]
+    moved_g += wobble(dice.rng, _COUNT, dice.scale(8, 60)) * (dice(0, 0.35) * lively_g)[:, None]
+    for rattle in range(dice.rng.integers(1, 4)):
+        every = 2 if on_shoe or dice.chance(0.6) else 1
+        times_s = truth.times_s[truth.own] if on_shoe else truth.times_s[dice.chance(0.5) :: every]
+        times_s = times_s + (dice(-0.45, 0.15) if rattle else dice(0, 0.1))
+        sizes_g = np.interp(times_s, TIME_S, lively_g) * dice.rng.lognormal(0, 0.2, len(times_s))
+        sizes_g *= dice.scale(0.3, 2) if on_shoe else dice.scale(0.7, 3 if rattle else 10)
+        ring_hz = dice.scale(15, 50) if on_shoe else dice.scale(5, 25)
+        moved_g += knocks(dice, _COUNT, times_s, sizes_g, dice.rng.normal(0, 0.4, 3), ring_hz)
+    return moved_g
 
 
 def fidgets_between(steps_s: Curve, dice: Dice) -> Curve | float:
@@ -151,10 +176,10 @@ def _pedalling(dice: Dice) -> Curve:
     pitch = rocking(0.6)
     crank = np.array(lever_g(angle + rocking(0.15), dice(0.14, 0.2), 0))
     forward_g, up_g = crank + lever_g(pitch, dice(-0.18, 0.05), dice(0.02, 0.1))
-    accel_g = np.stack([forward_g, rocking(0.25) * going, up_g], 1) + dice(0, 2.5) * _riding(dice)
+    accel_g = np.stack([forward_g, rocking(0.25) * going, up_g], 1) + dice(0, 1.3) * _riding(dice)
     felt = sensed(accel_g, pitch, rocking(0.15), rocking(0.15))
     jolts_s = TIME_S[np.flatnonzero(np.diff(np.floor(turns + dice(0, 1))))]
-    jolts_g = knocks(dice, _COUNT, jolts_s, dice.scale(0.02, 1), 0, dice.scale(8, 40))
+    jolts_g = knocks(dice, _COUNT, jolts_s, dice.scale(0.02, 0.3), 0, dice.scale(8, 40))
     return felt.movement_g + felt.gravity_g + jolts_g - _UP
 
 

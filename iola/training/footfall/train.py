@@ -28,13 +28,13 @@ BATCH, FRAMES = 32, 125
 CARRIED = 0.25
 """The share of episodes that start in another's last state, as a walk of hours would."""
 PEAK_RATE = 3e-3
-HELD_OUT_EPOCHS = 10
+HELD_OUT_EPOCHS = 8
 """People are few, so once the threshold is chosen the later epochs learn from everyone."""
 
 
 class FootfallTask(Task):
     network: FootfallNetwork
-    epochs = 48
+    epochs = 32
     max_gradient_norm = 1.0
 
     def __init__(self, learning: list[Source], held_out: list[Source], run: Run) -> None:
@@ -51,7 +51,7 @@ class FootfallTask(Task):
     def learning_rate(self, scores: Sequence[float], epochs: int) -> float:
         if len(scores) >= min(HELD_OUT_EPOCHS, math.ceil(epochs / 2)):
             self._final_score = max(scores)
-        return PEAK_RATE * min(1, (epochs - len(scores) - 0.7) / (0.55 * epochs))
+        return PEAK_RATE * min(1, (epochs - len(scores) - 0.7) / (0.6 * epochs))
 
     def batches(self, rng: np.random.Generator) -> Iterator[tuple[Tensor, Tensor, Tensor, Tensor]]:
         sources = self._learning + (self._held_out if self._final_score is not None else [])
@@ -62,6 +62,8 @@ class FootfallTask(Task):
         delays = torch.randint(parts, (EPISODES,))
         for turn in range(int(delays.max()) + PASSES * parts):
             under_way = ((delays <= turn) & (turn < delays + PASSES * parts)).nonzero()[:, 0]
+            if not len(under_way):
+                continue
             batches = max(1, round(len(under_way) / BATCH))
             for chosen in under_way[torch.randperm(len(under_way))].tensor_split(batches):
                 first = (turn - delays[chosen]) % parts * FRAMES

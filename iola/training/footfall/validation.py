@@ -16,6 +16,8 @@ from iola.training.scoring import Score, score, total
 from iola.walks.walk import MotionWalk
 
 THRESHOLDS = (0.5, 0.35, 0.65)
+CLEAR_GAIN = 0.01
+"""In F1. Less is chance, and no reason to leave even odds."""
 TOLERANCES_S = {"shoe": 0.05, "body": 0.1, "auto": 0.1}
 LONGEST_S = 40.0
 """Of each recording, from just before its labels start."""
@@ -58,8 +60,9 @@ class Validation:
 
     def figures(self, outputs: Frames) -> dict[str, float]:
         """Those of the best threshold, for the outputs (frames, recordings, width) of `inputs`."""
-        tried = (self._figures(outputs, threshold) for threshold in THRESHOLDS)
-        return max(tried, key=lambda figures: round(figures["score"], 3))
+        usual, *others = (self._figures(outputs, threshold) for threshold in THRESHOLDS)
+        best = max(others, key=lambda figures: figures["score"])
+        return best if best["score"] > usual["score"] + CLEAR_GAIN else usual
 
     def _figures(self, outputs: Frames, threshold: float) -> dict[str, float]:
         scores: dict[str, list[Score]] = {"shoe": [], "body": []}

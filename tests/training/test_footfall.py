@@ -1,0 +1,72 @@
+import numpy as np
+import pytest
+
+from iola.detection import decoder
+from iola.detection.features import HINTS, compress, inputs_of
+from iola.detection.motion import Framer, Network
+from iola.detection.weights import Weights
+from iola.training.footfall.episode import ALWAYS, Truth, targets
+from iola.training.footfall.labels import snap, steps_by_bounce
+from iola.training.footfall.recorded import evenly
+from iola.training.scoring import score
+from iola.walks.clock import Resampler, SampleClock
+from tests.detection.walking import signal, steps, times_s, write_walk
+
+
+def test_training_sees_the_features_that_the_detector_sees():
+    live = compress(np.float32([frame[0] for frame in Framer("shoe").feed(signal())]))
+    even_g = Resampler(100).feed(SampleClock().feed(signal())).accel_g
+    side_by_side = inputs_of(even_g[:, :, None], np.float32([HINTS["shoe"]]))
+    assert np.allclose(side_by_side[:, 0], live, atol=0.02)
+
+
+def test_targets_time_both_feet_and_teach_nothing_outside_the_labels():
+    truth = Truth("shoe", np.array([1.0, 1.5, 2.0]), np.array([True, False, True]), ALWAYS)
+    own, other = targets(truth, np.array([1.56]))[0, : 2 * decoder.GROUP].reshape(2, -1)
+    assert (own[decoder.LANDED], own[decoder.UNTIL]) == pytest.approx((0, 0.44))
+    assert (other[decoder.LANDED], other[decoder.SINCE]) == pytest.approx((1, 0.06))
+    unlabelled = Truth("body", truth.times_s, truth.own, np.array([[5.0, 9.0]]))
+    assert np.isnan(targets(unlabelled, np.array([1.56]))[0, : decoder.ON_SHOE]).all()
+
+
+def test_late_scattered_presses_snap_to_their_contacts():
+    contacts_s = times_s(steps(), "same")[1:-1]
+    presses_s = contacts_s + np.random.default_rng(0).normal(0.2, 0.04, len(contacts_s))
+    errors_s = snap(evenly(signal()), presses_s) - contacts_s
+    assert np.abs(errors_s).max() < 0.03
+    assert errors_s.std() < 0.008
+
+
+@pytest.mark.parametrize("pace", [95, 125, 170])
+def test_a_bodys_bounce_labels_its_steps(pace):
+    found_s, _ = steps_by_bounce(evenly(signal("body", pace)), 60 / pace * 1.05)
+    assert score(found_s, times_s(steps(pace)), 0.06, spans_s=[[3, 17]]).f1 == 1
+
+
+def test_numpy_runs_the_network_that_torch_trained():
+    torch = pytest.importorskip("torch")
+    from iola.training.footfall.network import FootfallNetwork
+    from iola.training.loop import arrays_of
+
+    trained = FootfallNetwork()
+    inputs = compress(np.float32([frame[0] for frame in Framer("auto").feed(signal())]))
+    running = Network(Weights("footfall", arrays_of(trained)))
+    expected = trained(torch.from_numpy(inputs[:, None]))[0][:, 0].detach().numpy()
+    assert np.allclose(running.conclude(running.remember(inputs)), expected, atol=1e-4)
+
+
+def test_training_on_pressed_walks_learns_and_repeats_exactly(iola, tmp_path, monkeypatch):
+    pytest.importorskip("torch")
+    from iola.training.footfall import sensing, train
+
+    for name, value in {"EPISODES": 6, "PASSES": 1}.items():
+        monkeypatch.setattr(train, name, value)
+    monkeypatch.setattr(sensing, "_JOURNEYS", 2)
+    presses_s = times_s(steps(), "same") + 0.1
+    walks = [write_walk(tmp_path / f"{n}.csv", signal(seed=n), presses_s) for n in range(2)]
+    for folder in "ab":
+        assert iola("train", *walks, "-o", tmp_path / folder, "--epochs", 2).code == 0
+    assert (tmp_path / "a/model.npz").read_bytes() == (tmp_path / "b/model.npz").read_bytes()
+    first, second = (row.split(",") for row in (tmp_path / "a/log.csv").read_text().split()[1:])
+    assert float(second[2]) < float(first[2])
+    assert iola("detect", walks[0], "--model", tmp_path / "a/model.npz").code == 0
