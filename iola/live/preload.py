@@ -19,7 +19,8 @@ def preload(
     sections = song.sections.values()
     fills = {fill for section in sections for rule in section.rules for fill in rule.fills}
     opening = song.sections[song.start].takes
-    takes = [take for passage in (*fills, *sections) for take in passage.takes]
+    takes = [take for fill in fills for take in fill.takes]
+    takes += [take for section in sections for take in section.takes]
     in_takes = {stem for take in takes for stem in take.stems}
     first = [stem for take in opening for stem in take.stems]
     stems = first + [stem for stem in song.stems() if stem not in in_takes]

@@ -24,6 +24,8 @@ WARM_UP_S = 5.0
 WATCH_S = 0.5
 SILENT_WATCHES = 6
 """A sound server that was idle can take two seconds to ask for more."""
+NEVER_REOPENED = ("JACK Audio Connection Kit",)
+"""JACK calls back by itself after a pause, and PortAudio cannot outlive its server."""
 GIVE_UP_S = 15.0
 CLOSE_S = 2.0
 
@@ -117,8 +119,7 @@ class Speakers:
                 if self._lost_s is None:
                     self._lost_s = host_s()
                     self._warn(f"The sound device {self.name} has stopped. Waiting for it.")
-                if "JACK" in self._device.system:
-                    # JACK calls back by itself after a pause, and PortAudio cannot outlive it.
+                if self._device.system in NEVER_REOPENED:
                     self._hopeless = not self._active()
                 else:
                     silent = 0

@@ -83,7 +83,7 @@ def samples_from(
     if len(packet) != length or packet[0] != ACCELEROMETER or packet[1] != chip.register:
         return None
     counts = np.frombuffer(packet, "<i2", offset=2).reshape(-1, 3)
-    return (counts / counts_per_g).astype(np.float32)
+    return np.asarray(counts / counts_per_g, np.float32)
 
 
 def interval_request(shortest_ms: float, longest_ms: float, skips: int, timeout_ms: float) -> bytes:

@@ -46,7 +46,7 @@ class FrameParser:
                 start += 1
         self._pending = stream[start:]
         counts = np.frombuffer(b"".join(triples), "<i2").reshape(-1, 3)
-        return (counts / COUNTS_PER_G).astype(np.float32)
+        return np.asarray(counts / COUNTS_PER_G, np.float32)
 
 
 def _frame_end(stream: bytes, start: int) -> int | None:

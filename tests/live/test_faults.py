@@ -13,11 +13,11 @@ from tests.rigs.osc import OscReceiver
 from tests.rigs.processes import start_iola, wait_until
 
 
-def playing(rig, jack, clicks, *arguments):
+def playing(rig, jack, clicks, *arguments, first=""):
     osc = rig(OscReceiver)
     iola = rig(
         start_iola, "play", clicks, "--sensor", "sim:140", "--device", DEVICE, "--buffer", 60,
-        "--osc", osc.target, *arguments, rigs=[jack],
+        "--osc", osc.target, *arguments, rigs=[jack], first=first,
     )  # fmt: skip
     iola.wait_for("Ready")
     more_beats(osc, 1)
@@ -66,24 +66,29 @@ def test_a_vanished_midi_port_costs_one_warning_and_no_sound(rig, clicks):
     assert heard.midi
 
 
-def test_a_sound_device_that_returns_resumes_in_phase_and_one_that_does_not_ends_the_walk(
-    rig, clicks, tmp_path
-):
+def test_a_sound_device_that_returns_is_opened_again_in_phase(rig, clicks):
     jack = rig(Jack)
     ear = rig(Ear, jack)
-    iola, osc = playing(rig, jack, clicks, "--record", tmp_path / "a.csv")
+    as_any_device = "import iola.outputs.speakers as s; s.NEVER_REOPENED = (); s.SILENT_WATCHES = 2"
+    iola, osc = playing(rig, jack, clicks, first=as_any_device)
     jack.server.popen.send_signal(signal.SIGSTOP)
     try:
         iola.wait_for("has stopped")
     finally:
         jack.server.popen.send_signal(signal.SIGCONT)
     iola.wait_for("is back")
-    more_beats(osc, 3)
+    more_beats(osc, 4)
+    assert iola.stop() == 0
     assert lag_s(ear.heard(), osc) < 0.01
+
+
+def test_a_sound_server_that_exits_ends_the_walk_with_its_recording_whole(rig, clicks, tmp_path):
+    jack = rig(Jack)
+    iola, osc = playing(rig, jack, clicks, "--record", tmp_path / "a.csv")
     jack.stop()
     assert iola.wait() == 2
     assert "The sound device system has gone" in iola.text
-    assert len(load_walk(tmp_path / "a.csv").footfalls) >= len(osc.arguments("/footfall")) > 8
+    assert len(load_walk(tmp_path / "a.csv").footfalls) >= len(osc.arguments("/footfall")) > 3
 
 
 def test_missing_portaudio_says_how_to_install_it(clicks):

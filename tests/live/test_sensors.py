@@ -6,15 +6,20 @@ import time
 import numpy as np
 import pytest
 import soundfile
+import soxr
 
 from iola.events import Samples
 from iola.sensors import bluetooth
+from iola.training.ear.library import Library
+from iola.training.ear.mixer import random_walk
 from iola.walks.read import load_walk
 from tests.rigs.bluetooth import Bluetooth, Board
 from tests.rigs.clicks import click_frames, nearest_errors
+from tests.rigs.compare import rendered
 from tests.rigs.jack import DEVICE, PERIOD, RATE_HZ, Ear, Jack
+from tests.rigs.osc import OscReceiver
 from tests.rigs.phone import Phone
-from tests.rigs.processes import start_iola
+from tests.rigs.processes import start_iola, wait_until
 
 
 def tilted(*accel_g):
@@ -83,6 +88,20 @@ def test_devices_lists_each_kind_with_the_flag_that_chooses_it(rig):
     assert iola.wait() == 0
     for words in (f"{DEVICE}  (JACK", "ear:midi", "metawear:C1:00:00:00:00:00  (Left [2J"):
         assert words in iola.text
+
+
+def test_a_microphone_drives_the_music_as_its_recording_does(rig, clicks, tmp_path):
+    steps = random_walk(np.random.default_rng(0), Library(), 20, 15).sound
+    soundfile.write(tmp_path / "steps.wav", soxr.resample(steps, 16_000, RATE_HZ), RATE_HZ, "FLOAT")
+    jack, osc = rig(Jack), rig(OscReceiver)
+    rig(Ear, jack, speak=tmp_path / "steps.wav")
+    arguments = "--sensor", f"mic:{DEVICE}", "--device", "none", "--osc", osc.target
+    iola = rig(start_iola, "play", clicks, *arguments, "--record", tmp_path / "a.wav", rigs=[jack])
+    wait_until(lambda: len(osc.arguments("/beat")) > 1, iola.lines)
+    assert iola.stop() == 0
+    events = rendered(clicks, tmp_path / "a.wav")[1]
+    offline_s = [event.time_s for event in events if event.type == "footfall"]
+    assert [live[0] for live in osc.arguments("/footfall")][:4] == pytest.approx(offline_s[:4])
 
 
 def test_a_microphone_and_a_shoe_are_recorded_on_one_clock(rig, tmp_path):

@@ -15,8 +15,9 @@ from tests.rigs.jack import DEVICE, PERIOD, RATE_HZ, Ear, Jack
 from tests.rigs.osc import OscReceiver
 from tests.rigs.processes import start_iola, wait_until
 
-pytestmark = pytest.mark.xdist_group("whole_walk")
 MIDI_OFFSET_S = -0.1
+LONG_NOTES = "import iola.outputs.midi_score as score; score.NOTE_S = 2"
+"""So that Ctrl-C is sure to come in mid-note."""
 
 
 @pytest.fixture(scope="module")
@@ -28,7 +29,7 @@ def walk(module_rig, shoe, clicks, tmp_path_factory):
         start_iola, "play", clicks, "--sensor", "metawear", "--device", DEVICE, "--buffer", 60,
         "--midi-out", "ear", "--midi-offset", 1000 * MIDI_OFFSET_S, "--osc", osc.target,
         "--record", folder / "walk.csv", rigs=[jack, radio],
-        first=f"import os; os.environ['IOLA_HOME'] = {str(folder)!r}",
+        first=f"import os; os.environ['IOLA_HOME'] = {str(folder)!r}; {LONG_NOTES}",
     )  # fmt: skip
     iola.wait_for("Ready")
     wait_until(lambda: len(osc.arguments("/beat")) >= 6, iola.lines)
@@ -37,8 +38,6 @@ def walk(module_rig, shoe, clicks, tmp_path_factory):
     radio.tell("double")
     lost_s, back_s = iola.wait_for("is lost"), iola.wait_for("is back")
     time.sleep(4)
-    steps = len(osc.arguments("/step"))
-    wait_until(lambda: len(osc.arguments("/step")) > steps, "a step")
     code = iola.stop()
     return SimpleNamespace(
         code=code, text=iola.text, heard=ear.heard(), osc=osc, radio=radio,
