@@ -10,9 +10,9 @@ from iola.cli.render import describe, seconds_bar
 
 SONG = "crosswalk"
 PLAN = (
-    "stop for 1s, 98 for 28s, to 124 over 3s, 124 for 26s, to 96 over 3s, 96 for 22s, stop for 9s"
+    "stop for 1s, 97 for 17s, to 121 over 4s, 121 for 11s, to 96 over 4s, 96 for 24s, stop for 8s"
 )
-STORY = "sets off at 98 steps a minute, speeds up to 124, slows to 96 and stops"
+STORY = "sets off at 97 steps a minute, speeds up to 121, slows to 96 and stops"
 
 
 @click.command("demo")

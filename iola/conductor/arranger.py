@@ -138,9 +138,9 @@ class Arranger:
         passage = self.passage(visit, rival or last.fit, beat, phase)
         if rival:
             self.watch.reset(now_s)
-            passage.news = [take_news(passage, passage.fit.describe(pace))]
+            passage.news = [take_news(passage, pace)]
         elif passage.fit.take is not last.fit.take:
-            passage.news = [take_news(passage, "the next variation at this pulse")]
+            passage.news = [take_news(passage, pace, "the next variation at this pulse")]
         self._append(last, beat, passage, rate)
         if visit.branch:
             _make_way(passage, visit.branch)
@@ -173,10 +173,10 @@ def pickup_s(choices: Iterable[Take]) -> float:
 
 def arrival_news(passage: Passage, previous: str | None, reason: str, pace: float) -> list[Event]:
     details = {"name": passage.visit.section.name, "previous": previous, "reason": reason}
-    return [Event(0.0, "section", details), take_news(passage, passage.fit.describe(pace))]
+    return [Event(0.0, "section", details), take_news(passage, pace)]
 
 
-def take_news(passage: Passage, reason: str) -> Event:
+def take_news(passage: Passage, pace: float, reason: str = "") -> Event:
     take = passage.fit.take
     details = {
         "section": passage.visit.section.name,
@@ -184,7 +184,7 @@ def take_news(passage: Passage, reason: str) -> Event:
         "pulse": f"{take.pulse.numerator}:{take.pulse.denominator}",
         "pace": passage.fit.pace,
         "index": passage.visit.section.takes.index(take),
-        "reason": reason,
+        "reason": reason or takes.describe(passage.fit, passage.visit.section, pace),
     }
     return Event(0.0, "take", details)
 

@@ -18,7 +18,7 @@ LEAST_NOTICE_S = 0.03
 """Time for the fade that makes way for what comes in."""
 RUN_IN_STEPS = 1.0
 """A crash is aimed from this long before its fill, to spread the flex."""
-FITTING_FLEX = 0.14
+FITTING_FLEX = 0.17
 """A fill that would have to be stretched further than this does not fit."""
 EXITS_TRIED = 8
 """Any pulse up to eighths comes back to a step within this many exits."""
@@ -66,6 +66,7 @@ class Brancher:
         if (
             beat < last_chance
             and self.winner(visit, beat, pace) is rule
+            and not (fill and pace.in_flux and rule.when.asks_pace)
             and (not fill or _can_land(visit.section, now_s, left_s * rate, pace))
         ):
             branch = self._commit(visit, rule, beat, self.reason(visit, rule, beat, pace))
@@ -186,4 +187,4 @@ def _can_land(section: Section, now_s: float, steps_left: float, pace: Pace) -> 
         return True
     left_s = steps_left * pace.period_s
     miss_s = pace.contact_s(pace.nearest_step(now_s + left_s)) - now_s - left_s
-    return abs(miss_s) <= FITTING_FLEX * left_s and not pace.in_flux
+    return abs(miss_s) <= FITTING_FLEX * left_s

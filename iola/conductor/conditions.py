@@ -11,15 +11,15 @@ def holds(when: Condition, pace: Pace, entry_pace: float | None, plays: float) -
     """Someone standing still has no pace, so is neither slower nor below anything."""
     if when.walking not in (None, pace.walking) or plays < (when.plays or 0):
         return False
-    if when.faster is when.slower is when.above is when.below is None:
+    if not when.asks_pace:
         return True
-    change = pace.per_minute / (entry_pace or pace.per_minute) - 1
+    entry_pace = entry_pace or pace.per_minute
     return (
         pace.walking
-        and (when.faster is None or change >= when.faster - SLACK)
-        and (when.slower is None or -change >= when.slower - SLACK)
-        and (when.above is None or pace.per_minute > when.above + SLACK)
-        and (when.below is None or pace.per_minute < when.below - SLACK)
+        and (when.faster is None or pace.slowest / entry_pace - 1 >= when.faster - SLACK)
+        and (when.slower is None or 1 - pace.fastest / entry_pace >= when.slower - SLACK)
+        and (when.above is None or pace.slowest > when.above + SLACK)
+        and (when.below is None or pace.fastest < when.below - SLACK)
     )
 
 
@@ -39,4 +39,4 @@ def explain(when: Condition, pace: Pace, entry_pace: float | None, plays: int) -
             reasons.append(f"the pace of {now:.0f} is {word} {bound:g}")
     if when.plays is not None:
         reasons.append(f"the section has played {'once' if plays == 1 else f'{plays} times'}")
-    return " and ".join(reasons) or "the rule always holds"
+    return " and ".join(reasons) or "the rule has no condition"

@@ -10,10 +10,11 @@ from iola.conductor.brancher import LEAST_NOTICE_S, Brancher
 from iola.conductor.form import EPSILON
 from iola.conductor.groove import LOCKED_ERROR, Groove, lead_s, phase_error
 from iola.conductor.layers import Layers
+from iola.conductor.part import CUT_S
 from iola.conductor.passage import Passage, Visit
 from iola.conductor.plan import Plan
 from iola.conductor.shuffle import Shuffler
-from iola.conductor.stingers import SETTLING_STEPS, Stingers
+from iola.conductor.stingers import Stingers
 from iola.events import Cue, Event
 from iola.pace.pace import Pace
 from iola.song.model import Song
@@ -22,8 +23,8 @@ DECISION_TICKS = 3
 """Rules are weighed every third tick, which is well inside the notice that they need."""
 SETTLE_S = 2.0
 FINAL_FADE_S = 3.0
-HAND_OVER_S = 0.4
-"""How fast music that is out of step fades when the walker sets off again."""
+HAND_OVER_S = 0.1
+"""Music that is out of step fades in this long before the step that it is replaced on."""
 STILL_IN_STEP = 0.12
 STILL_AT_PACE = 0.06
 """After a short halt the music just plays on, if phase and pace are still this close."""
@@ -144,13 +145,12 @@ class Conductor:
         bound_for_rest = visit.branch and visit.branch.rule.when.walking is False
         adrift = visit.section.follow == "lock" and not in_step
         if not visit.is_last and (leaves or adrift or bound_for_rest):
-            self.plan.close(HAND_OVER_S)
             self._enter(now_s, pace, place)
 
     def _enter(self, now_s: float, pace: Pace, place: _Place | None) -> None:
         """Bring the music in on a coming step: from the top, or from where it left off."""
         arranger, song = self._arranger, self._arranger.song
-        previous, reason = None, "the walker set off"
+        previous, reason, fade_s = None, "the walker set off", HAND_OVER_S
         if place is None:
             visit, start = arranger.visit(song.sections[song.start]), 0.0
         else:
@@ -160,6 +160,7 @@ class Conductor:
                 start = 0.0
             elif rule := self._brancher.winner(visit, start, pace):
                 reason = self._brancher.reason(visit, rule, start, pace)
+                fade_s = fade_s if rule.fade_s is None else rule.fade_s
                 visit, start = (
                     arranger.follow_rule(visit, rule, self._brancher.target(visit, rule)),
                     0.0,
@@ -168,14 +169,16 @@ class Conductor:
         passage = arranger.passage(visit, takes.nearest(section.takes, pace.per_minute), start)
         passage.news = [Event(0.0, "music", {"playing": True, "reason": reason})]
         if place and visit is place.visit:
-            passage.news.append(take_news(passage, passage.fit.describe(pace.per_minute)))
+            passage.news.append(take_news(passage, pace.per_minute))
         else:
             passage.news += arrival_news(passage, previous, reason, pace.per_minute)
         self.groove.jump(1 / pace.period_s)
         beat, ahead_s = start - passage.origin, lead_s(section.lead, pace)
         notice_s = LEAST_NOTICE_S + (0.0 if beat else pickup_s([passage.fit.take]))
         step = pace.step_after(now_s + notice_s + ahead_s)
-        passage.part.place(beat, pace.contact_s(step) - ahead_s - now_s, self.groove.rate)
+        in_s = pace.contact_s(step) - ahead_s - now_s
+        self.plan.close(max(fade_s, CUT_S), max(in_s - HAND_OVER_S, 0.0))
+        passage.part.place(beat, in_s, self.groove.rate)
         passage.part.enter(beat)
         self.plan.open(passage)
         arranger.watch.reset(-inf)
@@ -203,9 +206,7 @@ class Conductor:
         if pace.walking and pace.step != self._watched_step:
             self._watched_step = pace.step
             arranger.watch.watch(now_s, last.visit.section.takes, last.fit, pace.per_minute)
-            if self._playing and (
-                pace.steps_walked < SETTLING_STEPS or self._playing.entry_pace is None
-            ):
+            if self._playing and (pace.settling or self._playing.entry_pace is None):
                 self._playing.entry_pace = pace.per_minute
         if self._next_song and arranger.change_song(self._next_song, now_s, pace.per_minute, rate):
             self._next_song = None

@@ -10,14 +10,22 @@ LOOSE_STEPS, TIGHT_STEPS = 5.0, 1.2
 """A phase error dies away over this many steps, at tightness 0 and 1."""
 LOOSE_SLEW, TIGHT_SLEW = 0.008, 0.05
 """The most that the tempo changes in a beat, while the walk is steady."""
+AUDIBLE_ERROR = 0.1
+"""Steady walking drifts now and then by chance, so drift counts only beyond this phase error."""
 STEADY_ERROR = 0.15
 STEADY_MISMATCH = 0.05
 """Beyond these errors of phase (in steps) and tempo, catching up matters more than calm."""
-ERROR_HURRY, MISMATCH_HURRY = 0.15, 2.0
+ERROR_HURRY, MISMATCH_HURRY, DRIFT_HURRY = 0.15, 2.0, 1.0
 """What each excess adds to the change of tempo that a beat may bring."""
+DRIFT_URGENCY = 15.0
+"""A drift of 1/15 of a step halves the time that a phase error is given."""
+SETTLING_HURRY = 2.0
+"""Someone who has just set off is still speeding up, and the music goes with them."""
 MOST_CATCH_UP = 0.12
 MOST_FLEX = 0.2
 """How far a fill may depart from the pace to land its crash."""
+LATE_S, LATE_SLEW = 0.12, 0.008
+"""This near the crash, tempo changes by this much a tick at most: a lurch would gain little."""
 LAST_CORRECTION_S = 0.02
 """The warp has placed the hit by now."""
 FULL_PULL = 0.04
@@ -49,7 +57,7 @@ class Groove:
         """Follow pace and phase, given that the music is `steps` along its own grid of steps."""
         self.error = phase_error(pace, now_s, steps)
         settle_steps = _between(LOOSE_STEPS, TIGHT_STEPS, self.tightness)
-        urgency = 1 + 4 * max(abs(self.error) - STEADY_ERROR, 0)
+        urgency = 1 + 4 * max(abs(self.error) - STEADY_ERROR, 0) + DRIFT_URGENCY * pace.drift
         # No faster than it can brake from by the time the error is gone, or it would overshoot.
         brakes_from = math.sqrt(self._calm_slew * abs(self.error) / max(steps_per_beat, 1.0))
         fastest = min(brakes_from * urgency, MOST_CATCH_UP)
@@ -64,7 +72,8 @@ class Groove:
         left_s = pace.contact_s(pace.nearest_step(due_s)) - ahead_s - now_s
         if left_s > LAST_CORRECTION_S:
             flex = _within(steps_left / left_s * pace.period_s - 1, MOST_FLEX)
-            self.rate = (1 + flex) / pace.period_s
+            change = (1 + flex) / pace.period_s / self.rate - 1
+            self.rate *= 1 + (change if left_s > LATE_S else _within(change, LATE_SLEW))
 
     @property
     def _calm_slew(self) -> float:
@@ -75,7 +84,8 @@ class Groove:
         mismatch = abs(pace.per_minute / 60 / self._smooth - 1)
         hurried = (pace.per_minute / 60 > self._smooth) == (wanted > self._smooth)
         per_beat = (
-            self._calm_slew
+            self._calm_slew * (SETTLING_HURRY if pace.settling else 1)
+            + DRIFT_HURRY * pace.drift * (abs(self.error) > AUDIBLE_ERROR)
             + ERROR_HURRY * max(abs(self.error) - STEADY_ERROR, 0)
             + MISMATCH_HURRY * hurried * max(mismatch - STEADY_MISMATCH, 0)
         )

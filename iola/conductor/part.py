@@ -99,10 +99,10 @@ class Part:
         else:
             self._end(self._map.seconds_at(beat), fade_s)
 
-    def withdraw(self, fade_s: float) -> None:
-        """Fade from here on; or, if nothing has been heard yet, never sound."""
+    def withdraw(self, fade_s: float, in_s: float = 0.0) -> None:
+        """Fade, starting `in_s` from now; or, if nothing has been heard yet, never sound."""
         begun = self.position_s > max(self._from_s - self._fade_in_s, 0)
-        self._end(self.position_s if begun else -inf, fade_s)
+        self._end(self.position_s + in_s if begun else -inf, fade_s)
 
     def play(self, now_s: float, rate: float, layers: Layers, cues: list[Cue]) -> list[Event]:
         """Add this tick's cues, give its MIDI, and move on by one tick."""

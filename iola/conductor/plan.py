@@ -41,8 +41,8 @@ class Plan:
     def open(self, passage: Passage) -> None:
         self.passages, self.begun, self._next_beat = [passage], False, passage.start
 
-    def close(self, fade_s: float) -> None:
-        """Let everything that is planned fade away."""
+    def close(self, fade_s: float, in_s: float = 0.0) -> None:
+        """Call off all that is planned, and fade what is playing, starting `in_s` from now."""
         if not self.passages:
             return
         playing = self.passages[0]
@@ -50,7 +50,7 @@ class Plan:
             bar_line = playing.visit.form.after(playing.beat, "bar")
             self._quarter_at_start = self._quarter(playing, bar_line)
         self.call_off(playing.visit, playing.start)
-        playing.part.withdraw(fade_s)
+        playing.part.withdraw(fade_s, in_s)
         self.ringing.append(playing.part)
         self.passages, self.begun = [], False
 

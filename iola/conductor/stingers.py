@@ -14,8 +14,6 @@ from iola.timeline import TICK_S
 
 NOTICEABLE_CHANGE = 0.06
 """A change of pace that counts as speeding up or slowing down."""
-SETTLING_STEPS = 10
-"""People take about this many steps to reach their pace, and that is no speeding up."""
 GRACE_S = 0.06
 """A stinger this little late for its beat sounds at once, instead of a whole beat later."""
 REASONS = {
@@ -71,14 +69,14 @@ class Stingers:
         was_walking, self._walking = self._walking, pace.walking
         if not pace.walking:
             return ["stop"] if was_walking else []
-        if pace.steps_walked < SETTLING_STEPS:
+        if pace.settling:
             self._marked_pace = pace.per_minute
             return [] if was_walking else ["start"]
-        change = pace.per_minute / self._marked_pace - 1
-        if abs(change) < NOTICEABLE_CHANGE:
+        faster = pace.slowest > self._marked_pace * (1 + NOTICEABLE_CHANGE)
+        if not faster and pace.fastest > self._marked_pace * (1 - NOTICEABLE_CHANGE):
             return []
         self._marked_pace = pace.per_minute
-        return ["faster" if change > 0 else "slower"]
+        return ["faster" if faster else "slower"]
 
     def _due_in_s(
         self, stinger: Stinger, now_s: float, pace: Pace, step: Event | None, rate: float

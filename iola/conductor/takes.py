@@ -3,9 +3,8 @@
 import math
 from collections.abc import Sequence
 from dataclasses import dataclass
-from fractions import Fraction
 
-from iola.song.model import TAKE_REACH, Take
+from iola.song.model import TAKE_REACH, Section, Take
 
 OCTAVES = {
     1.0: "",
@@ -15,6 +14,9 @@ OCTAVES = {
     0.25: "quadruple time",
 }
 REACH = math.log(TAKE_REACH)
+SAME_TEMPO = 0.004
+ODD_PULSE_COST = 0.05
+"""A hemiola in half or double time is hard to walk to, so it counts as this much more warp."""
 DEAD_BAND = 0.05
 """How much less warp a rival must need, or half the gap between the two takes if that is less."""
 DWELL_S = 2.0
@@ -49,14 +51,22 @@ class Fit:
     def cost(self, pace: float) -> float:
         """The warp, except that half and double time never beat a take within reach."""
         warp = self.warp(pace)
-        return warp if self.octave == 1 else max(warp, REACH) + warp / 100
+        if self.octave == 1:
+            return warp
+        return max(warp, REACH) + warp / 100 + (0 if self.take.pulse == 1 else ODD_PULSE_COST)
 
-    def describe(self, pace: float) -> str:
-        pulse: Fraction = self.take.pulse
-        ways = [f"{pulse.numerator}:{pulse.denominator}"] if pulse != 1 else []
-        ways += filter(None, [OCTAVES[self.octave]])
-        how = f" in {', '.join(ways)}" if ways else ""
-        return f"{self.take.bpm:.4g} bpm{how} is the take nearest a pace of {pace:.0f}"
+
+def describe(fit: Fit, section: Section, pace: float) -> str:
+    """Why that take is played."""
+    pulse = fit.take.pulse
+    ways = [f"{pulse.numerator}:{pulse.denominator}"] if pulse != 1 else []
+    if fit.octave != 1 and section.follow != "free":
+        ways.append(OCTAVES[fit.octave])
+    name = f"{fit.take.bpm:.4g} bpm" + (f" in {', '.join(ways)}" if ways else "")
+    best = nearest(section.takes, pace)
+    if math.isclose(best.pace, fit.pace, rel_tol=SAME_TEMPO):
+        return f"{name} is the take nearest a pace of {pace:.0f}"
+    return f"{name} is kept: at a pace of {pace:.0f}, {best.take.bpm:.4g} bpm is barely nearer"
 
 
 def nearest(takes: Sequence[Take], pace: float) -> Fit:
@@ -69,7 +79,7 @@ def variations(takes: Sequence[Take], take: Take) -> list[Take]:
     return [
         other
         for other in takes
-        if other.pulse == take.pulse and math.isclose(other.bpm, take.bpm, rel_tol=0.004)
+        if other.pulse == take.pulse and math.isclose(other.bpm, take.bpm, rel_tol=SAME_TEMPO)
     ]
 
 

@@ -18,6 +18,8 @@ OTHER_FOOT_JITTER = 1.5
 """A shoe feels the other foot's landing only faintly."""
 SURPRISE = 2.2
 """Errors beyond this many standard deviations say that the walker did something new."""
+DRIFT_FLOOR, DRIFT_MEMORY = 1.6, 0.5
+"""Drift is what two like errors have beyond this many scatters, and it halves with each step."""
 SCATTER_MEMORY = 0.12
 """The newest error's weight in the running scatter: about eight steps are remembered."""
 
@@ -32,8 +34,10 @@ class StepGrid:
         self._state = np.array(
             [time_s - rhythm.late_s, rhythm.period_s, rhythm.late_s * _sign(step)]
         )
-        self._covariance = np.diag(np.square(np.array([0.025, 0.03, 0.02]) * rhythm.period_s))
-        self._last_surprise = 0.0
+        self._covariance = np.diag(np.square(np.array([0.025, 0.045, 0.02]) * rhythm.period_s))
+        self.drift_s = 0.0
+        """How far recent errors have leant to one side, beyond what scatter explains."""
+        self._last_error_s = 0.0
 
     @property
     def step_s(self) -> float:
@@ -46,6 +50,13 @@ class StepGrid:
     @property
     def limp_s(self) -> float:
         return float(self._state[2])
+
+    @property
+    def wander_s(self) -> float:
+        """The standard deviation that each further step adds to a prediction."""
+        # The mean size of a normal error is 0.8 of its standard deviation.
+        usual_s = max(PHASE_WANDER * self.period_s, self.scatter_s / 0.8)
+        return math.sqrt(usual_s**2 + self.drift_s**2 + self._covariance[1, 1])
 
     def locate(self, time_s: float, foot: Foot) -> tuple[int, float]:
         """The step of that foot which is nearest the time, and how much later the time is."""
@@ -68,14 +79,16 @@ class StepGrid:
         jitter_s = max(LEAST_JITTER_S, self.scatter_s / 2)
         noise = (jitter_s * (OTHER_FOOT_JITTER if foot == "other" else 1)) ** 2
 
-        surprise = error_s / math.sqrt(seen @ covariance @ seen + noise)
-        if abs(surprise) > SURPRISE:
-            # One odd step moves the phase. A second to the same side is a change of pace.
+        # One odd step moves the phase. A second to the same side is a change of pace.
+        if abs(error_s) > SURPRISE * math.sqrt(seen @ covariance @ seen + noise):
             covariance[0, 0] += error_s**2 / 4
-            if math.copysign(1, surprise) * self._last_surprise > SURPRISE / 2:
-                change = np.array([1.0, 0.7 / ahead, 0.0]) * error_s
-                covariance += np.outer(change, change)
-        self._last_surprise = surprise
+        shared_s = min(abs(error_s), 2 * abs(self._last_error_s)) * (
+            error_s * self._last_error_s > 0
+        )
+        self.drift_s = max(shared_s - DRIFT_FLOOR * self.scatter_s, DRIFT_MEMORY * self.drift_s)
+        self._last_error_s = error_s
+        change = np.array([1.0, 0.9 / ahead, 0.0]) * self.drift_s
+        covariance += np.outer(change, change)
 
         gain = covariance @ seen / (seen @ covariance @ seen + noise)
         self._state = advance @ self._state + gain * error_s
@@ -83,7 +96,7 @@ class StepGrid:
         self._state[2] = min(max(self.limp_s, -period_s / 4), period_s / 4)
         self._covariance = covariance - np.outer(gain, seen @ covariance)
         self.step = step
-        self.note_error(error_s)
+        self.note_error(max(abs(error_s) - self.drift_s, min(abs(error_s), self.scatter_s)))
 
     def note_error(self, error_s: float) -> None:
         # Capped, so that one stumble does not pass for a noisy sensor.

@@ -4,6 +4,9 @@ from dataclasses import dataclass
 
 from iola.events import Foot
 
+SETTLING_STEPS = 10
+"""People take about this many steps to reach their pace, and that is no speeding up."""
+
 
 @dataclass(frozen=True, slots=True)
 class Pace:
@@ -25,15 +28,24 @@ class Pace:
     """The latest step that there is reason to expect."""
     per_minute: float = 100.0
     """The pace over the last several steps: calm enough to make decisions on."""
+    slowest: float = 100.0
+    fastest: float = 100.0
+    """The range of `per_minute` over the last few steps. A rule must hold for all of it."""
     steps_walked: int = 0
     """Since the walker last set off."""
     in_flux: bool = False
     """The latest footfall was far from where it was expected: the pace may be changing."""
+    drift: float = 0.0
+    """The share of a step by which the pace is running away from the grid. 0 while it is steady."""
     confidence: float = 0.0
     steadiness: float = 0.0
     trend: float = 0.0
     force: float = 0.5
     knows_feet: bool = False
+
+    @property
+    def settling(self) -> bool:
+        return self.steps_walked < SETTLING_STEPS
 
     def steps_at(self, time_s: float) -> float:
         """The place on the even grid, as a step number with a fraction."""

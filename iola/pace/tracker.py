@@ -5,7 +5,7 @@ from collections import deque
 from dataclasses import replace
 
 from iola.events import Activity, Foot, Footfall, Forecast, Observation
-from iola.pace.grid import PHASE_WANDER, StepGrid
+from iola.pace.grid import StepGrid
 from iola.pace.pace import Pace
 from iola.pace.presence import Presence
 from iola.pace.rhythm import Rhythm, find_rhythm
@@ -24,8 +24,11 @@ OCTAVE_PROOF = 4
 FIRST_SCATTER = 0.025
 RAGGED_SCATTER = 0.12
 """Prediction errors, as shares of a step: a typical walker's, and those of no steadiness at all."""
-CALM_STEPS, FLUX_STEPS = 8, 2
-"""The pace is the mean of this many steps: few just after it has changed."""
+CALM_STEPS = 8
+MOST_LAG = 0.025
+"""The pace is the mean of this many steps, or of fewer if it would lag the grid by this much."""
+HELD_STEPS = 3
+"""A stumble disturbs the pace for fewer steps than this."""
 TREND_S = 6.0
 """The trend compares the pace with its own average over about this long."""
 FORECAST_GATE = 0.35
@@ -42,6 +45,7 @@ class PaceTracker:
         self._presence = Presence()
         self._forecasts: dict[Foot, Forecast] = {}
         self._recent: deque[tuple[int, float]] = deque(maxlen=CALM_STEPS + 1)
+        self._held: list[tuple[int, float]] = []
         self._strays = 0
         self._dissent = 0
         self._usual_per_minute = 0.0
@@ -125,18 +129,15 @@ class PaceTracker:
         grid, before = self._grid, self.pace
         assert grid
         self._presence.stepped(footfall)
-        self._recent.append((grid.step, grid.step_s))
-        remembered = FLUX_STEPS if in_flux and before.in_flux else CALM_STEPS
-        while len(self._recent) > 2 and grid.step - self._recent[0][0] > remembered:
-            self._recent.popleft()
-        first_step, first_s = self._recent[0]
-        per_minute = 60 * (grid.step - first_step) / (grid.step_s - first_s)
+        per_minute = self._calm_pace(grid)
+        self._held = [each for each in self._held if each[0] > grid.step - HELD_STEPS]
+        self._held.append((grid.step, per_minute))
         taken = grid.step - before.step
         self.steps += taken
         forgotten = 1 - math.exp(-taken * grid.period_s / TREND_S)
         self._usual_per_minute += forgotten * (per_minute - self._usual_per_minute)
         steadiness = max(0.0, 1 - grid.scatter_s / grid.period_s / RAGGED_SCATTER)
-        proof = min(1.0, 0.5 + len(self._recent) / CALM_STEPS)
+        proof = min(1.0, 0.25 + (before.steps_walked + taken) / CALM_STEPS)
         self.pace = Pace(
             walking=True,
             step=grid.step,
@@ -144,14 +145,28 @@ class PaceTracker:
             period_s=grid.period_s,
             limp_s=grid.limp_s,
             per_minute=per_minute,
+            slowest=min(held for _, held in self._held),
+            fastest=max(held for _, held in self._held),
             steps_walked=before.steps_walked + taken,
             in_flux=in_flux,
+            drift=grid.drift_s / grid.period_s,
             confidence=proof * (1 - (1 - steadiness) ** 2),
             steadiness=steadiness,
             trend=per_minute / self._usual_per_minute - 1,
             force=before.force + 0.25 * (footfall.force - before.force),
             knows_feet=footfall.foot != "unknown",
         )
+
+    def _calm_pace(self, grid: StepGrid) -> float:
+        """The mean of the last steps, less any from before a change of pace."""
+        self._recent.append((grid.step, grid.step_s))
+        while True:
+            first_step, first_s = self._recent[0]
+            period_s = (grid.step_s - first_s) / (grid.step - first_step)
+            lagging = abs(period_s / grid.period_s - 1) > MOST_LAG
+            if len(self._recent) <= 3 or not (lagging or grid.step - first_step > CALM_STEPS):
+                return 60 / period_s
+            self._recent.popleft()
 
     def _look_ahead(self, grid: StepGrid) -> None:
         """Blend each forecast with the grid, weighing the two by their uncertainties."""
@@ -161,8 +176,7 @@ class PaceTracker:
             near = abs(error_s) < FORECAST_GATE * grid.period_s
             if near and 0 < step - grid.step <= FORECAST_REACH:
                 errors[step] = error_s, forecast.sigma_s
-        # The mean size of a normal error is 0.8 of its standard deviation.
-        wander = max(PHASE_WANDER * grid.period_s, grid.scatter_s / 0.8) ** 2
+        wander = grid.wander_s**2
         shifts_s, shift_s, variance = [], 0.0, 0.0
         for step in range(grid.step + 1, max(errors, default=grid.step) + 1):
             variance += wander

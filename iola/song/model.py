@@ -64,6 +64,12 @@ class Condition:
     walking: bool | None = None
     """False is `stopped`."""
 
+    @property
+    def asks_pace(self) -> bool:
+        return any(
+            bound is not None for bound in (self.faster, self.slower, self.above, self.below)
+        )
+
 
 @dataclass(frozen=True, slots=True, eq=False)
 class Rule:

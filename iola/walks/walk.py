@@ -7,6 +7,7 @@ from typing import TypeAlias
 
 import numpy as np
 
+from iola.errors import IolaError
 from iola.events import Footfall, Samples, Sound, Times
 
 CHUNK_S = 2.0
@@ -47,11 +48,16 @@ class SoundWalk:
     def readings(self) -> Iterator[Sound]:
         import soundfile
 
-        with soundfile.SoundFile(self.path) as file:
+        with self.path.open("rb") as raw, soundfile.SoundFile(raw) as file:
             rate_hz, done = file.samplerate, 0
-            while len(frames := file.read(int(CHUNK_S * rate_hz), "float32", always_2d=True)):
-                yield Sound(done / rate_hz, rate_hz, frames.mean(axis=1))
-                done += len(frames)
+            try:
+                while len(frames := file.read(int(CHUNK_S * rate_hz), "float32", always_2d=True)):
+                    mono = np.nan_to_num(frames, posinf=0, neginf=0).mean(axis=1)
+                    yield Sound(done / rate_hz, rate_hz, mono)
+                    done += len(frames)
+            except soundfile.LibsndfileError as error:
+                place = f"{self.path} is damaged after {done / rate_hz:.0f} s"
+                raise IolaError(f"{place}. Export it again.") from error
 
 
 @dataclass(frozen=True, slots=True, eq=False)

@@ -31,7 +31,7 @@ def test_a_rest_plays_while_standing_and_is_left_in_phase(studio, at, standing_s
     heard = listen(studio.song(sections), walk_of(times_s))
     assert heard.order == [1000, 2000, 1000]
     assert np.diff(heard.at(2000))[:2] == pytest.approx(60 / 96, abs=0.003)
-    locked_s = 11 + standing_s + 4.5 * 60 / 104
+    locked_s = 11 + standing_s + 4.95 * 60 / 104
     assert np.abs(misses_ms(heard.times_s[heard.times_s > locked_s], times_s)).max() < 2
 
 
