@@ -101,7 +101,7 @@ def _on_library(weights: Weights, library: Library, source: Path) -> list[str]:
     if weights.kind == quality.KIND:
         judge = quality.QualityJudge(weights)
         graded = graded_clips(random, library, CLIPS)
-        pairs = [(judge(quality.features(clip)) >= judge.threshold, good) for clip, good in graded]
+        pairs = [(judge(clip) >= judge.threshold, good) for clip, good in graded]
         said, true = np.array(pairs).T
         return [
             f"{title}; bad is an SNR under {SNR_DB:g} dB",

@@ -7,7 +7,7 @@ from torch import Tensor, nn
 from torch.nn import functional
 
 from iola.detection.hearing import HOP_FRAMES, KERNEL_BANDS, OUTPUTS, STEP, VIEWS
-from iola.detection.quality import Features
+from iola.detection.quality import INPUTS
 from iola.detection.spectrum import BANDS
 from iola.detection.windows import FEATURES
 
@@ -83,7 +83,7 @@ class QualityNetwork(nn.Module):
 
     def __init__(self, size: int = 16) -> None:
         super().__init__()
-        self.hidden = nn.Linear(len(Features._fields), size)
+        self.hidden = nn.Linear(INPUTS, size)
         self.head = nn.Linear(size, 1)
 
     def forward(self, features: Tensor) -> Tensor:

@@ -26,7 +26,7 @@ from iola.training.ear.steps import bent_steps, synthetic_steps
 TRACK_S = 12.0
 SLOWEST, FASTEST = 62, 205
 """Paces, a little beyond those of a treadmill."""
-_SYNTHETIC = (
+SYNTHETIC_NOISES = (
     distractors.machine,
     distractors.machine,
     distractors.ticking,
@@ -138,7 +138,7 @@ def locked_walk(random: Random, library: Library, music: Track) -> Track:
 def noise_track(random: Random, library: Library) -> Track:
     """Anything but steps. Real noise is drawn by category, or the many clocks would crowd it."""
     if not library.noises or random.random() < 0.5:
-        return Track(_heard(random, pick(random, _SYNTHETIC)(random, TRACK_S)))
+        return Track(_heard(random, pick(random, SYNTHETIC_NOISES)(random, TRACK_S)))
     category = pick(random, sorted({clip.category for clip in library.noises}))
     clip = pick(random, [clip for clip in library.noises if clip.category == category])
     speed = pick(random, (1.0, between(random, 0.65, 1.5), between(random, 0.65, 1.5)))

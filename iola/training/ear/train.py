@@ -20,13 +20,13 @@ from iola.training.ear.scenes import Sources
 from iola.training.ear.step_task import StepTask
 from iola.training.ear.tracks import Track
 from iola.training.ear.triage import Triage
-from iola.training.ear.trials import graded_clips, validation_tracks
+from iola.training.ear.trials import validation_tracks, varied_clips
 from iola.training.ear.window_tasks import ContactTask, GaitTask, QualityTask
 from iola.training.index import Recording, find_recordings
 from iola.training.loop import fit
 from iola.training.run import Run
 
-GRADED_CLIPS = 2400
+GRADED_CLIPS = 3600
 PERFORMANCES = 14
 
 
@@ -60,15 +60,8 @@ def triage(run: Run) -> None:
         )
     random = np.random.default_rng(run.seed)
     training, held = _library(run).split(run.seed)
-    count = min(GRADED_CLIPS, 40 * (len(training.steps) + len(training.noises)))
-    sets = [
-        [
-            *graded_clips(random, library, share // 2),
-            *graded_clips(random, Library(noises=library.noises), share // 2),
-        ]
-        for library, share in ((training, count), (held, count // 4))
-    ]
-    fit(QualityTask(*sets), run)
+    fitting = varied_clips(random, training, GRADED_CLIPS)
+    fit(QualityTask(fitting, varied_clips(random, held, GRADED_CLIPS // 6)), run)
 
 
 def _fit_steps(sources: Sources, validation: list[Track], start: Weights | None, run: Run) -> None:

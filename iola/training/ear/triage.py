@@ -62,18 +62,20 @@ class Triage:
             note = "too short" if duration_s < SHORTEST_S else "silent"
             return Rating("bad", 0, None, duration_s, (), note, _picture(power, 0))
         bouts_s = tuple(self._gait.bouts_s(power))
-        found = [
-            quality.features(piece)
+        pieces = [
+            piece
             for from_s, to_s in bouts_s or [(0, duration_s)]
             for piece in _pieces(power[round(from_s * FRAME_HZ) : round(to_s * FRAME_HZ)])
         ]
-        score = float(np.mean([self._judge(each) for each in found])) if bouts_s else 0.0
+        score = float(np.mean([self._judge(each) for each in pieces])) if bouts_s else 0.0
         good = score >= self._judge.threshold
         start_s = bouts_s[0][0] if bouts_s else 0.0
         return Rating(
             "good" if good else "bad",
             score,
-            quality.Features(*np.mean(found, axis=0).tolist()),
+            quality.Features(
+                *np.mean([quality.features(each) for each in pieces], axis=0).tolist()
+            ),
             duration_s,
             bouts_s,
             "" if good else "noisy" if bouts_s else "no walking heard",

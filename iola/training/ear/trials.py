@@ -9,10 +9,11 @@ from iola.detection.spectrum import Spectra, spectrogram
 from iola.detection.windows import WINDOW_S
 from iola.training.ear import distractors
 from iola.training.ear.grooves import groove
-from iola.training.ear.library import Library
+from iola.training.ear.library import Clip, Library
 from iola.training.ear.mixer import Mix, background, random_walk, treadmill_walk
-from iola.training.ear.shaping import RATE_HZ, Random, pick
-from iola.training.ear.tracks import Track
+from iola.training.ear.shaping import RATE_HZ, Random, band, between, colour, filtered, pick
+from iola.training.ear.steps import bent_steps
+from iola.training.ear.tracks import SYNTHETIC_NOISES, Track
 
 SNR_DB = 5.0
 """The noise in which the detector is judged. A clip with more noise than this is bad."""
@@ -59,6 +60,22 @@ def graded_clips(
         snr_db = random.uniform(*GRADED_SNR_DB)
         mix = random_walk(random, library, duration_s, snr_db)
         yield spectrogram(mix.sound, RATE_HZ), snr_db >= SNR_DB
+
+
+def varied_clips(random: Random, library: Library, count: int) -> Iterator[tuple[Spectra, bool]]:
+    """Graded clips to learn from, in which bent and synthetic sounds eke out the real ones."""
+    for _ in range(count):
+        steps: tuple[Clip, ...] = ()
+        if library.steps and random.random() < 0.6:
+            bent = bent_steps(random, pick(random, library.surfaces()), 3)
+            tone = band(40, between(random, 200, 30_000)), colour(random, 4)
+            steps = tuple(Clip("bent_0", "", filtered(np.pad(each, 200), *tone)) for each in bent)
+        noises = library.noises
+        if not noises or random.random() < 0.3:
+            noises = (Clip("synthetic", "", pick(random, SYNTHETIC_NOISES)(random, 6.0)),)
+        category = pick(random, sorted({clip.category for clip in noises}))
+        alike = tuple(clip for clip in noises if clip.category == category)
+        yield from graded_clips(random, Library(steps, alike), 1)
 
 
 def gait_windows(random: Random, library: Library, count: int) -> Iterator[tuple[Spectra, bool]]:

@@ -2,7 +2,7 @@
 
 import math
 from abc import abstractmethod
-from collections.abc import Iterator, Mapping, Sequence
+from collections.abc import Iterable, Iterator, Mapping, Sequence
 from typing import TypeAlias
 
 import numpy as np
@@ -26,7 +26,7 @@ from iola.training.scoring import within
 
 Batch: TypeAlias = tuple[Tensor, Tensor]
 """Inputs, and answers from 0 to 1. nan stands for not known."""
-Graded: TypeAlias = Sequence[tuple[Spectra, bool]]
+Graded: TypeAlias = Iterable[tuple[Spectra, bool]]
 
 BATCH_WINDOWS = 32
 EPOCH_BATCHES = 120
@@ -149,12 +149,12 @@ class FixedGaitTask(_FixedTask):
 
 
 class QualityTask(_FixedTask):
-    kind, epochs, peak_rate = quality.KIND, 30, 1e-2
+    kind, epochs, peak_rate = quality.KIND, 20, 1e-2
 
     def __init__(self, training: Graded, validation: Graded) -> None:
         super().__init__(
             *(
-                _tensors([(quality.scaled(quality.features(clip)), good) for clip, good in each])
+                _tensors([(quality.inputs(clip), good) for clip, good in each])
                 for each in (training, validation)
             )
         )
