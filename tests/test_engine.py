@@ -101,6 +101,29 @@ def test_a_new_song_takes_over_at_the_next_bar_in_the_same_place(tmp_path):
     assert list(pitches_hz[::4]) == [1000, 1250, 5500, 5750]
 
 
+@pytest.mark.parametrize("seed", range(3))
+def test_songs_with_other_sections_can_be_swapped_at_any_moment(tmp_path, seed):
+    def song_of(*names):
+        (folder := tmp_path / names[0]).mkdir()
+        studio = Studio(folder)
+        sections = {
+            name: studio.section(1, {120: 1000}, next=[{"to": other, "when": "walking"}])
+            for name, other in zip(names, reversed(names), strict=True)
+        }
+        return studio.song(sections, anywhere=[{"to": names[1], "when": "stopped", "at": "bar"}])
+
+    songs, rng = [song_of("a", "b"), song_of("y", "z")], np.random.default_rng(seed)
+    engine, seen = iola.Engine(songs[0], rate_hz=8000), set()
+    for footfall in walk_of(steps(*[(120, 7), (0, 2.3)] * 6)).readings():
+        engine.feed(footfall)
+    while engine.time_s < 55:
+        engine.render(400)
+        seen |= {engine.status.section, engine.status.next_section}
+        if rng.random() < 0.02:
+            engine.replace_song(songs[rng.integers(2)])
+    assert seen == {None, "a", "b", "y", "z"}
+
+
 def test_the_public_names_all_load():
     assert [getattr(iola, name).__name__ for name in iola.__all__] == iola.__all__
 

@@ -41,6 +41,21 @@ class Arranger:
             trail = (*trail, left.section.name)[-LONGEST_TRAIL:]
         return self.visit(section, trail, left.resting or rule.when.walking is False)
 
+    def is_current(self, visit: Visit) -> bool:
+        """False for what is left of a song that has been replaced."""
+        return self.song.sections.get(visit.section.name) is visit.section
+
+    def carry_over(self, old: Visit, beat: float) -> tuple[Visit, float]:
+        """The same place in the current song if it has one, or else its start."""
+        if self.is_current(old):
+            return old, beat
+        section = self.song.sections.get(old.section.name)
+        if section is None:
+            return self.visit(self.song.sections[self.song.start]), 0.0
+        visit = self.visit(section, old.trail, old.resting)
+        visit.entry_pace = old.entry_pace
+        return visit, beat if section.bar_beats == old.section.bar_beats else 0.0
+
     def passage(self, visit: Visit, fit: Fit, start: float, phase: float = 0.0) -> Passage:
         section = visit.section
         fit = self._vary(section.name, section.takes, fit)
@@ -92,12 +107,8 @@ class Arranger:
         if bar_line is None or last.end is not None or last.visit.branch:
             return False
         self.song, old = song, last.visit
-        section = song.sections.get(old.section.name, song.sections[song.start])
-        visit = self.visit(section, old.trail, old.resting)
-        visit.entry_pace = old.entry_pace
-        same_place = section.name == old.section.name and section.bar_beats == old.section.bar_beats
-        fit = takes.for_entry(section.takes, pace, last.fit)
-        passage = self.passage(visit, fit, bar_line if same_place else 0.0)
+        visit, start = self.carry_over(old, bar_line)
+        passage = self.passage(visit, takes.for_entry(visit.section.takes, pace, last.fit), start)
         passage.news = arrival_news(passage, old.section.name, "the song was loaded afresh", pace)
         if bar_line < last.last_beat - EPSILON:
             last.part.cross_out(bar_line - last.origin)

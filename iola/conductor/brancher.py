@@ -88,6 +88,8 @@ class Brancher:
             self._commit(visit, Rule({ending.name: 1.0}, at="bar"), beat, WALK_OVER)
 
     def winner(self, visit: Visit, beat: float, pace: Pace) -> Rule | None:
+        if not self._arranger.is_current(visit):
+            return None
         plays = visit.form.plays(beat)
         for rule in visit.section.rules:
             if visit.form.is_line(beat, rule.at) and holds(

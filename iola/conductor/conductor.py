@@ -75,6 +75,7 @@ class Conductor:
         }
 
     def replace_song(self, song: Song) -> None:
+        self._left_off = None if self._song_over else self._left_off
         self._next_song, self._song_over = song, False
 
     def finish(self, now_s: float) -> list[Event]:
@@ -90,7 +91,7 @@ class Conductor:
     def tick(self, now_s: float, pace: Pace, step: Event | None) -> tuple[list[Cue], list[Event]]:
         plan, events = self.plan, []
         if self._next_song and not plan.passages:
-            self._arranger.song, self._next_song, self._left_off = self._next_song, None, None
+            self._arranger.song, self._next_song = self._next_song, None
         if not self._walk_over and not self._song_over:
             events += self._start_or_stop(now_s, pace)
         if plan.passages:
@@ -154,8 +155,8 @@ class Conductor:
         if place is None:
             visit, start = arranger.visit(song.sections[song.start]), 0.0
         else:
-            visit, start = place.visit, place.beat
-            previous, reason = visit.section.name, "the walker set off again"
+            visit, start = arranger.carry_over(place.visit, place.beat)
+            previous, reason = place.visit.section.name, "the walker set off again"
             if visit.is_last and start > visit.form.length - EPSILON:
                 start = 0.0
             elif rule := self._brancher.winner(visit, start, pace):
@@ -211,8 +212,7 @@ class Conductor:
         if self._next_song and arranger.change_song(self._next_song, now_s, pace.per_minute, rate):
             self._next_song = None
         for visit in self.plan.visits:
-            current = arranger.song.sections.get(visit.section.name) is visit.section
-            if current and not self._walk_over and visit in self.plan.visits:
+            if arranger.is_current(visit) and not self._walk_over and visit in self.plan.visits:
                 events += self._brancher.decide(visit, now_s, pace, rate)
         arranger.extend(now_s, pace.per_minute, rate)
         return events
