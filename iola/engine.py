@@ -116,7 +116,8 @@ class Engine:
 
     def replace_song(self, song: Song, _clips: Clips | None = None) -> None:
         """Go over to the song at the next bar line."""
-        self._mixer.add_clips(_clips or load_clips(song, self.rate_hz))
+        in_use = self._conductor.paths_in_use() if self._conductor else ()
+        self._mixer.add_clips(_clips or load_clips(song, self.rate_hz), in_use)
         if self._conductor:
             self._conductor.replace_song(song)
         else:

@@ -1,11 +1,10 @@
 """Turns each tick's cues into sound."""
 
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterable, Iterator, Sequence
 from pathlib import Path
 
 import numpy as np
 
-from iola.audio.clip import Clip
 from iola.audio.clips import Clips
 from iola.audio.limiter import Limiter
 from iola.audio.voice import Voice
@@ -20,9 +19,10 @@ class Mixer:
         self._voices: dict[int, Voice] = {}
         self._last_frames = 0
 
-    def add_clips(self, clips: Clips) -> None:
-        """New voices take these first. The song that is playing keeps its own; older ones go."""
-        self._clips = [clips, *self._clips[:1]]
+    def add_clips(self, clips: Clips, in_use: Iterable[Path] = ()) -> None:
+        """New voices take these first. Older clips go, unless they alone hold a path in use."""
+        needed = {self._holder(path) for path in in_use if path not in clips}
+        self._clips = [clips, *(older for older in self._clips if older in needed)]
 
     def mix(self, cues: Sequence[Cue], frames: int) -> tuple[Audio, dict[str, Audio]]:
         """One tick (frames, 2); and, if asked for, the stems that sound in it, which sum to it."""
@@ -41,7 +41,7 @@ class Mixer:
     def _sounds(self, cues: Sequence[Cue], frames: int) -> Iterator[tuple[str, Audio]]:
         uncued, self._voices = self._voices, {}
         for cue in cues:
-            voice = uncued.pop(cue.voice, None) or Voice(self._clip(cue.path), cue)
+            voice = uncued.pop(cue.voice, None) or Voice(self._holder(cue.path)[cue.path], cue)
             self._voices[cue.voice] = voice
             if (sound := voice.play(cue, frames, cues)) is not None:
                 yield cue.stem, sound
@@ -50,8 +50,8 @@ class Mixer:
                 yield voice.cue.stem, sound
         self._last_frames = frames
 
-    def _clip(self, path: Path) -> Clip:
-        return next((clips for clips in self._clips if path in clips), self._clips[0])[path]
+    def _holder(self, path: Path) -> Clips:
+        return next(clips for clips in self._clips if path in clips)
 
 
 def _interleaved(sound: Audio) -> Audio:

@@ -104,6 +104,10 @@ class Arranger:
         """Go over to the song at the coming bar line, in the same place if it has one."""
         last = self._plan.passages[-1]
         bar_line = self._coming_bar_line(last, rate)
+        if last.seconds_to(last.last_beat, rate) <= CUE_AHEAD_S + pickup_s(
+            last.visit.section.takes
+        ):
+            bar_line = last.last_beat  # The repeat is about to be cued, for its pickup.
         if bar_line is None or last.end is not None or last.visit.branch:
             return False
         self.song, old = song, last.visit

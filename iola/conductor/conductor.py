@@ -2,6 +2,7 @@
 
 from dataclasses import dataclass
 from math import inf
+from pathlib import Path
 from typing import Any
 
 from iola.conductor import takes
@@ -73,6 +74,11 @@ class Conductor:
             "bar": self.plan.last_beat.bar,
             "next_section": self._brancher.outlook(visit, playing.last_beat, self._pace),
         }
+
+    def paths_in_use(self) -> set[Path]:
+        """Every sound that may yet be cued, unless it comes with a new song."""
+        sounding = (stem for part in self.plan.parts for stem in part.take.stems)
+        return {stem.path for stem in (*sounding, *self._arranger.song.stems())}
 
     def replace_song(self, song: Song) -> None:
         self._left_off = None if self._song_over else self._left_off
@@ -212,7 +218,8 @@ class Conductor:
         if self._next_song and arranger.change_song(self._next_song, now_s, pace.per_minute, rate):
             self._next_song = None
         for visit in self.plan.visits:
-            if arranger.is_current(visit) and not self._walk_over and visit in self.plan.visits:
+            open_to_rules = arranger.is_current(visit) and not (self._walk_over or self._next_song)
+            if open_to_rules and visit in self.plan.visits:
                 events += self._brancher.decide(visit, now_s, pace, rate)
         arranger.extend(now_s, pace.per_minute, rate)
         return events

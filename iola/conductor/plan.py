@@ -30,6 +30,12 @@ class Plan:
     def visits(self) -> list[Visit]:
         return list(dict.fromkeys(passage.visit for passage in self.passages))
 
+    @property
+    def parts(self) -> list[Part]:
+        """Oldest first, so that a note ends before its successor begins."""
+        fills = [part for _, branch in self._branches() for part, _ in branch.fill_parts]
+        return self.ringing + [passage.part for passage in self.passages] + fills
+
     def passage_at(self, visit: Visit, beat: float) -> Passage:
         """The passage of the visit that leads up to the beat."""
         own = [passage for passage in self.passages if passage.visit is visit]
@@ -80,8 +86,7 @@ class Plan:
     def play(self, now_s: float, rate: float, layers: Layers) -> tuple[list[Cue], list[Event]]:
         events: list[Event] = []
         self.timeline = None
-        branches = self._branches()
-        for _, branch in branches:
+        for _, branch in self._branches():
             if branch.fill and not branch.fill_begun:
                 in_s = branch.fill_parts[0][0].seconds_to(0.0, rate)
                 if in_s < TICK_S:
@@ -91,9 +96,7 @@ class Plan:
         while self.passages and self._play_first(now_s, rate, events):
             pass
         cues: list[Cue] = []
-        parts = self.ringing + [passage.part for passage in self.passages]
-        parts += [part for _, branch in branches for part, _ in branch.fill_parts]
-        for part in parts:
+        for part in self.parts:
             events += part.play(now_s, rate, layers, cues)
         if self.ringing:
             self.ringing = [part for part in self.ringing if not part.over]
