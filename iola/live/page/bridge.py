@@ -4,13 +4,11 @@ import json
 import os
 import sys
 import threading
-from collections.abc import Callable
 from contextlib import suppress
 from typing import TYPE_CHECKING, Any
 
 from iola.errors import IolaError
 from iola.host.clock import host_s
-from iola.host.scheduling import raise_priority
 from iola.live.page import child
 from iola.live.page.address import Door
 from iola.live.page.songs import Songs
@@ -27,12 +25,6 @@ NOTICE_S = 6.0
 SERVER_NICENESS = 5
 
 
-def _promptly(work: Callable[[], None]) -> None:
-    """A thread that loses the processor while it holds the interpreter's lock stops the engine."""
-    raise_priority()
-    work()
-
-
 class Bridge:
     def __init__(self, controls: "Controls", door: Door) -> None:
         self._controls, self._door = controls, door
@@ -41,7 +33,7 @@ class Bridge:
         self._notice: dict[str, Any] | None = None
         self._closed = threading.Event()
         self._threads = [
-            threading.Thread(target=_promptly, args=(work,), name="page", daemon=True)
+            threading.Thread(target=work, name="page", daemon=True)
             for work in (self._publish, self._obey, self._songs.watch)
         ]
 
