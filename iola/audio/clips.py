@@ -3,16 +3,14 @@
 import os
 from collections.abc import Iterable, Mapping
 from concurrent.futures import ThreadPoolExecutor
-from contextlib import suppress
 from pathlib import Path
-from threading import Lock, Thread
+from threading import Lock
 from typing import Any, Literal
 
 import numpy as np
 
 from iola.audio.clip import Clip
 from iola.audio.decode import decode_clip
-from iola.errors import IolaError
 from iola.song.model import Song
 
 DING = Path("<ding>")
@@ -53,29 +51,14 @@ class Clips:
         with ThreadPoolExecutor(min(os.cpu_count() or 1, MAX_THREADS)) as pool:
             list(pool.map(self.__getitem__, self._locks))
 
-    def decode_in_background(self) -> None:
-        Thread(target=self._decode_quietly, name="decode", daemon=True).start()
-
-    def _decode_quietly(self) -> None:
-        for path in self._locks:
-            # The fault comes again to whoever asks for the clip.
-            with suppress(IolaError):
-                self[path]
-
 
 def load_clips(
-    song: Song | None, rate_hz: int, *, decode: Literal["now", "background", "on demand"] = "now"
+    song: Song | None, rate_hz: int, *, decode: Literal["now", "on demand"] = "now"
 ) -> Clips:
-    """`background` starts with the first section. `on demand` spares takes that never play."""
-    paths = []
-    if song:
-        opening = [stem for take in song.sections[song.start].takes for stem in take.stems]
-        paths = [stem.path for stem in (*opening, *song.stems())]
-    clips = Clips(paths, rate_hz)
+    """`on demand` spares the takes that never play."""
+    clips = Clips((stem.path for stem in song.stems()) if song else (), rate_hz)
     if decode == "now":
         clips.wait()
-    elif decode == "background":
-        clips.decode_in_background()
     return clips
 
 

@@ -64,10 +64,9 @@ def test_a_file_that_is_cut_short_is_refused(tmp_path):
         load_clips(song_of(path), RATE)
 
 
-@pytest.mark.parametrize("decode", ["background", "on demand"])
-def test_a_fault_found_later_comes_to_whoever_asks_for_that_clip(tmp_path, decode):
+def test_a_fault_found_later_comes_to_whoever_asks_for_that_clip(tmp_path):
     good, bad = save(tmp_path, "a.wav", tone(0.1)), tmp_path / "gone.wav"
-    clips = load_clips(song_of(bad, good), RATE, decode=decode)
+    clips = load_clips(song_of(bad, good), RATE, decode="on demand")
     assert clips[good].samples.shape == (1, RATE // 10)
     with pytest.raises(IolaError, match="gone"):
         clips.wait()
