@@ -62,11 +62,7 @@ class Triage:
             note = "too short" if duration_s < SHORTEST_S else "silent"
             return Rating("bad", 0, None, duration_s, (), note, _picture(power, 0))
         bouts_s = tuple(self._gait.bouts_s(power))
-        pieces = [
-            piece
-            for from_s, to_s in bouts_s or [(0, duration_s)]
-            for piece in _pieces(power[round(from_s * FRAME_HZ) : round(to_s * FRAME_HZ)])
-        ]
+        pieces = _pieces(power, bouts_s)
         score = float(np.mean([self._judge(each) for each in pieces])) if bouts_s else 0.0
         good = score >= self._judge.threshold
         start_s = bouts_s[0][0] if bouts_s else 0.0
@@ -139,8 +135,15 @@ def _as_text(name: str) -> str:
     return name if name[0].isalnum() else f"./{name}"
 
 
-def _pieces(power: Spectra) -> list[Spectra]:
-    return np.array_split(power, max(1, round(len(power) / FRAME_HZ / PIECE_S)))
+def _pieces(power: Spectra, bouts_s: tuple[tuple[float, float], ...]) -> list[Spectra]:
+    """Those that hold nearly as much walking as any: all of them, if there is none."""
+    walking = np.zeros(len(power))
+    for from_s, to_s in bouts_s:
+        walking[round(from_s * FRAME_HZ) : round(to_s * FRAME_HZ)] = 1
+    count = max(1, round(len(power) / FRAME_HZ / PIECE_S))
+    shares = np.array([part.mean() for part in np.array_split(walking, count)])
+    pieces = np.array_split(power, count)
+    return [pieces[index] for index in np.flatnonzero(shares >= 0.75 * shares.max())]
 
 
 def _picture(power: Spectra, start_s: float) -> Spectra:
