@@ -65,7 +65,7 @@ def endurance(shoe: Samples, folder: Path, minutes: float) -> Iterator[Figure]:
     run = run_live([SONG, "--record", folder], 60 * minutes, shoe=shoe)
     yield Figure(
         f"gaps in {minutes:g} min of {SONG}, while recording",
-        f"{run.our_gaps} ours, of {len(run.heard.gaps_s)} in the sound; the computer froze "
+        f"{run.our_gaps} ours, of {len(run.heard.gaps_s)} in the sound; a core froze "
         f"{len(run.freezes_s)} times; {run.dropouts} on the status line (load {run.load:.1f})",
         "0 ours",
         not run.our_gaps,

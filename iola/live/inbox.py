@@ -93,7 +93,7 @@ class SensorInlet:
         def stamped(stamp_s: float) -> Samples:
             self._arrivals.append((stamp_s, len(accel_g)))
             taken_s = None if age_s is None else stamp_s - np.round(age_s * 1000, 3) / 1000
-            return Samples(np.full(len(accel_g), stamp_s), accel_g, self.channel, taken_s)
+            return Samples(np.array([stamp_s] * len(accel_g)), accel_g, self.channel, taken_s)
 
         self.streams = self.ready = True
         self._inbox.put(stamped, first_sample=True)

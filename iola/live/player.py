@@ -29,7 +29,8 @@ OVERSLEEP_S = 0.00002
 """The walk's clock may run slow, and waking a moment early would cost a second sleep."""
 GAIN_STEP = 0.2
 """The most that the level moves in a tick: quick, and with no click."""
-PUBLISH_TICKS = 5
+PUBLISH_TICKS = 10
+"""As often as a page asks."""
 CHORE_TICKS = 50
 
 
@@ -74,7 +75,9 @@ class Player:
         # Beside a shoe, a microphone is only recorded.
         self._hears = all(sensor.kind != "motion" for sensor in sensors)
         self._delay_s = max(sensor.delay_s for sensor in sensors) if self._hears else 0.0
+        self._replays = any(sensor.ends for sensor in sensors)
         self._posted: deque[Callable[[], None]] = deque()
+        self._delays: object = None
         self._ticks, self._gain, self._ending = 0, 1.0, False
         self.latency_ms = engine.latency_ms = self._wanted_latency_ms()
         self._publish()
@@ -128,7 +131,7 @@ class Player:
             self.engine.feed(_joined(burst))
 
     def _tick(self) -> None:
-        end_s = self.inbox.end_s
+        end_s = self.inbox.end_s if self._replays else None
         self._take_readings()
         if end_s is not None:
             self.finish(end_s)
@@ -162,6 +165,10 @@ class Player:
         return total_latency_ms(self._delay_s, self._buffer_s, ahead_s)
 
     def _follow_latency(self) -> None:
+        delays = (self.headphones_ms, self.playhead and self.playhead.device_s)
+        if delays == self._delays:
+            return
+        self._delays = delays
         if self.playhead:
             self.playhead.headphones_s = self.headphones_ms / 1000
         if (latency_ms := self._wanted_latency_ms()) != self.latency_ms:

@@ -56,7 +56,8 @@ class Playhead:
         start = self._written % len(self._ring)
         first = min(len(audio), len(self._ring) - start)
         self._ring[start : start + first] = audio[:first]
-        self._ring[: len(audio) - first] = audio[first:]
+        if first < len(audio):
+            self._ring[: len(audio) - first] = audio[first:]
         self._written += len(audio)
 
     def forget_place(self) -> None:

@@ -82,8 +82,8 @@ def samples_from(
     length = 8 if chip.register == PLAIN_REGISTER else 20
     if len(packet) != length or packet[0] != ACCELEROMETER or packet[1] != chip.register:
         return None
-    counts = np.frombuffer(packet, "<i2", offset=2).reshape(-1, 3)
-    return np.asarray(counts / counts_per_g, np.float32)
+    triples = struct.iter_unpack("<3h", packet[2:])
+    return np.array([[count / counts_per_g for count in triple] for triple in triples], np.float32)
 
 
 def interval_request(shortest_ms: float, longest_ms: float, skips: int, timeout_ms: float) -> bytes:
