@@ -6,7 +6,7 @@ from iola.events import Placement
 from iola.training.footfall.episode import ALWAYS, EPISODE_S, TIME_S, Episode, Truth
 from iola.walks.gait.body import on_body
 from iola.walks.gait.foot import on_foot
-from iola.walks.gait.shapes import RATE_HZ, Curve, Dice, G, knocks, lever_g, sensed, smooth, wobble
+from iola.walks.gait.shapes import RATE_HZ, Curve, Dice, knocks, lever_g, sensed, smooth, wobble
 from iola.walks.gait.steps import LONGEST_STEP_S, Steps
 
 _COUNT = len(TIME_S)

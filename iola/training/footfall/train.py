@@ -34,7 +34,7 @@ HELD_OUT_EPOCHS = 8
 
 class FootfallTask(Task):
     network: FootfallNetwork
-    epochs = 32
+    epochs = 37
     max_gradient_norm = 1.0
 
     def __init__(self, learning: list[Source], held_out: list[Source], run: Run) -> None:
