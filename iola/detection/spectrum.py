@@ -20,7 +20,9 @@ WINDOW_S = 0.032
 """Long enough to tell a note from a thud, and short enough to part heel from toe."""
 BANDS = 64
 LOW_HZ, HIGH_HZ = 50.0, 7600.0
-"""The band-pass: below it is the rumble of the motor, and above it little but hiss."""
+"""The mel scale's ends. Above it is little but hiss."""
+THUMP_HZ = 20.0
+"""The lowest band reaches down to here: a step on boards can have most of its power under 50 Hz."""
 MIN_RATE_HZ = 2000
 LOUDEST = 1e6
 """Samples are held within this, so that a damaged file cannot overflow the power."""
@@ -61,7 +63,9 @@ class Framer:
 def band_power(windows: Audio, rate_hz: int) -> Spectra:
     """The power in each band of each window."""
     taper, filters = _analysis(rate_hz)
-    bins = np.fft.rfft(windows * taper, norm="forward")[..., : len(filters)]
+    # An offset, which cheap microphones have, would leak into the lowest band.
+    offset = (windows @ taper)[..., None] / len(taper)
+    bins = np.fft.rfft((windows - offset) * taper, norm="forward")[..., : len(filters)]
     power: Spectra = (np.square(bins.real) + np.square(bins.imag)) @ filters
     return power
 
@@ -89,4 +93,5 @@ def _analysis(rate_hz: int) -> tuple[Audio, Spectra]:
     bins_hz = np.fft.rfftfreq(width, 1 / rate_hz)
     bins_hz = bins_hz[bins_hz <= HIGH_HZ]
     triangles = [np.interp(bins_hz, _EDGES_HZ[band : band + 3], (0, 1, 0)) for band in range(BANDS)]
+    triangles[0][(bins_hz >= THUMP_HZ) & (bins_hz < CENTRES_HZ[0])] = 1
     return (taper / taper.mean()).astype(np.float32), np.stack(triangles, 1).astype(np.float32)

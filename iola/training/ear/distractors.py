@@ -40,7 +40,7 @@ def belt(random: Random, duration_s: float) -> Audio:
 def machine(random: Random, duration_s: float) -> Audio:
     """Noise that swells and sinks, in time or at random: fans, washers, wipers, traffic."""
     time_s = clock(duration_s)
-    low_hz = between(random, 40, 1500)
+    low_hz = between(random, 12, 1500)
     tone = band(low_hz, low_hz * between(random, 1.5, 30)), colour(random, 6, 30)
     rate_hz = between(random, 0.4, 12)
     if random.random() < 0.5:

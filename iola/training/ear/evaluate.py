@@ -8,9 +8,10 @@ from pathlib import Path
 import numpy as np
 
 from iola.detection import canrun, gait, hearing, quality
+from iola.detection.tally import tally
 from iola.detection.weights import Weights
 from iola.errors import IolaError
-from iola.events import Sound, Times
+from iola.events import Footfall, Sound, Times
 from iola.training.ear import listening
 from iola.training.ear.library import Library, is_library, load_library
 from iola.training.ear.recordings import load_tracks
@@ -18,14 +19,14 @@ from iola.training.ear.shaping import RATE_HZ
 from iola.training.ear.tracks import Track
 from iola.training.ear.trials import SNR_DB, f1, gait_windows, graded_clips, trial_walks
 from iola.training.index import find_recordings
-from iola.training.scoring import Score, score, total
+from iola.training.scoring import Score, score, total, within
 from iola.walks.walk import SoundWalk
 
 CLIPS = 1000
 
 
 @dataclass(slots=True)
-class Tally:
+class Results:
     """A step model's results, added up over recordings."""
 
     weights: Weights
@@ -34,6 +35,8 @@ class Tally:
     """The accuracy of each readout of cadence, from the steps in its window."""
     tracked: list[float] = field(default_factory=list)
     """The same, from the pace tracker."""
+    medians: list[float] = field(default_factory=list)
+    """The accuracy of each recording's cadence, as `iola count` gives it."""
     contact_errors_s: list[float] = field(default_factory=list)
 
     def add(self, track: Track, readings: Iterable[Sound]) -> None:
@@ -42,16 +45,29 @@ class Tally:
         if self.weights.kind == canrun.KIND:
             found = canrun.Canrun(self.weights)(track.power)
             self.scores.append(score(found.steps_s, true_s, listening.TOLERANCE_S, spans_s=spans_s))
+            steps_s = found.steps_s
             paces = np.interp(times_s, found.times_s, found.paces) if len(times_s) else times_s
         else:
             heard = listening.listen(self.weights, readings)
             self.scores.append(heard.score(true_s, spans_s))
-            paces = listening.counted(heard.steps_s, times_s)
+            steps_s, paces = heard.steps_s, listening.counted(heard.steps_s, times_s)
             self.tracked += listening.accuracies(heard.tracked(times_s), true_s, times_s).tolist()
             if track.ends_s is not None:
                 errors_s = listening.contact_errors_s(heard, true_s, track.ends_s)
                 self.contact_errors_s += errors_s.tolist()
+        if true := _cadence(true_s[within(true_s, spans_s)]):
+            found_pace = _cadence(steps_s[within(steps_s, spans_s)])
+            self.medians.append(max(1 - abs(found_pace / true - 1), 0))
         self.counted += listening.accuracies(paces, true_s, times_s).tolist()
+
+    def cadences(self) -> dict[str, float]:
+        """Mean accuracy in percent, by each way of reading the cadence that has a result."""
+        ways = {
+            "whole walk": self.medians,
+            "steps counted over 10 s": self.counted,
+            "pace tracked over 10 s": self.tracked,
+        }
+        return {how: 100 * float(np.mean(each)) for how, each in ways.items() if each}
 
     def lines(self) -> list[str]:
         steps = total(self.scores)
@@ -63,9 +79,7 @@ class Tally:
             lines.append(f"Median timing error: {1000 * steps.median_error_s:.0f} ms")
         if steps.hits and self.weights.kind == hearing.KIND:
             lines.append(f"Median delay: {1000 * steps.median_delay_s:.0f} ms")
-        for how, each in (("steps counted", self.counted), ("pace tracked", self.tracked)):
-            if each:
-                lines.append(f"Cadence accuracy, {how} over 10 s: {100 * np.mean(each):.1f} %")
+        lines += [f"Cadence accuracy, {how}: {each:.1f} %" for how, each in self.cadences().items()]
         if self.contact_errors_s:
             error_ms = 1000 * np.mean(np.abs(self.contact_errors_s))
             lines.append(f"Ground contact time, mean error: {error_ms:.0f} ms")
@@ -91,6 +105,10 @@ def false_steps_a_minute(weights: Weights, library: Library) -> dict[str, float]
     return {category: steps[category] / minutes[category] for category in sorted(steps)}
 
 
+def _cadence(steps_s: Times) -> float:
+    return tally([Footfall(each, each) for each in steps_s.tolist()], one_shoe=False).cadence
+
+
 def _steps_s(weights: Weights, sound: Sound) -> Times:
     return listening.listen(weights, [sound]).steps_s
 
@@ -113,10 +131,10 @@ def _on_library(weights: Weights, library: Library, source: Path) -> list[str]:
         windows = gait_windows(random, library, CLIPS)
         said, true = np.array([(detector(x) >= detector.threshold, y) for x, y in windows]).T
         return [f"{title}, at {SNR_DB:g} dB SNR", f"F1 on 3 s of gait: {f1(said, true):.3f}"]
-    tally = Tally(weights)
+    results = Results(weights)
     for _, mix in trial_walks(library):
-        tally.add(Track.of(mix), [Sound(0, RATE_HZ, mix.sound)])
-    lines = [f"{title}, at {SNR_DB:g} dB SNR", *tally.lines()]
+        results.add(Track.of(mix), [Sound(0, RATE_HZ, mix.sound)])
+    lines = [f"{title}, at {SNR_DB:g} dB SNR", *results.lines()]
     if weights.kind == hearing.KIND:
         for category, rate in false_steps_a_minute(weights, library).items():
             lines.append(f"False steps a minute in {category} noise alone: {rate:.1f}")
@@ -129,7 +147,7 @@ def _on_recordings(weights: Weights, sources: Sequence[Path]) -> list[str]:
             f"A {weights.kind} model is judged on mixes, so DATA must be a library of single steps "
             "and noise. To run it on recordings, use `iola triage --model`."
         )
-    tally = Tally(weights)
+    results = Results(weights)
     for recording, track in load_tracks(find_recordings(sources, "test")):
-        tally.add(track, SoundWalk(recording.path, track.duration_s).readings())
-    return [f"Labelled recordings: {len(tally.scores)}", *tally.lines()]
+        results.add(track, SoundWalk(recording.path, track.duration_s).readings())
+    return [f"Labelled recordings: {len(results.scores)}", *results.lines()]

@@ -72,6 +72,8 @@ class Stage:
         if random.random() < STEPLESS_SHARE:
             return Track(self._recorded_by_phone(noise))
         snr_db = random.uniform(-5, 10) if random.random() < 0.72 else random.uniform(8, 45)
+        if not locked and random.random() < 0.2:
+            snr_db = random.uniform(-12, -3)
         steps = self._voiced(walk.power, share=_walking_share(walk))
         mixed = self._sum(steps, noise * (_power(-snr_db) / _level(noise)))
         return replace(walk, power=self._recorded_by_phone(mixed))

@@ -26,7 +26,7 @@ def draw_sheet(path: Path, ranking: list[tuple[str, Rating]]) -> None:
     figure = Figure((width, height))
     figure.suptitle(
         f"{len(shown)} of {len(ranking)} clips, best first: up to {PICTURE_S:g} s of each, "
-        "50 Hz to 7.6 kHz. A line marks walking.",
+        "20 Hz to 7.6 kHz. A line marks walking.",
         y=1 - 0.1 / height,
         fontsize=10,
     )

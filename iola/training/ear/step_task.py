@@ -22,7 +22,7 @@ from iola.training.run import Run
 from iola.training.scoring import score, total
 
 BATCH_SCENES = 12
-FRESH, ADAPTING = (80, 100), (10, 20)
+FRESH, ADAPTING = (108, 100), (10, 20)
 """Epochs, and the batches in each."""
 THRESHOLDS = (0.4, 0.45, 0.35, 0.5, 0.3, 0.25, 0.6)
 """In order of preference: on the low side, as steps of an unfamiliar kind get less confidence."""

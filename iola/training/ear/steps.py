@@ -37,6 +37,8 @@ LONGEST_S = 0.75
 def synthetic_steps(random: Random, count: int) -> list[Audio]:
     """`count` steps of one imagined walker."""
     parts = pick(random, (_hard_floor, _hard_floor, _hollow_floor, _deck, _loose, _loose))(random)
+    if random.random() < 0.3:
+        parts.append((_thump(random), between(random, 0.001, 0.02), random.uniform(-6, 17)))
     unevenness = random.uniform(0.2, 1)
     steps = []
     for _ in range(count):
@@ -131,7 +133,7 @@ def _loose(random: Random) -> _Parts:
         (
             pick(random, (crunch, _grit(random, 0.2))),
             random.uniform(0.04, 0.2),
-            -between(random, 1, 22),
+            pick(random, (0, 0, 10)) - between(random, 1, 22),
         ),
         (_thud(random), between(random, 0.002, 0.04), random.uniform(-25, 6)),
     ]
@@ -158,6 +160,11 @@ def _burst(
 
 def _thud(random: Random) -> Layer:
     return _burst(random, 45, between(random, 70, 400), (0.002, 0.02), (0.01, 0.06))
+
+
+def _thump(random: Random) -> Layer:
+    """The whole floor or deck giving way, which is felt more than heard."""
+    return _body(random, between(random, 15, 35), between(random, 35, 70), 0.1)
 
 
 def _body(random: Random, low_hz: float, high_hz: float, longest_s: float) -> Layer:

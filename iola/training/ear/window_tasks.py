@@ -91,7 +91,7 @@ class _SceneTask(_YesOrNo):
 
 
 class ContactTask(_SceneTask):
-    kind, threshold, epochs = canrun.KIND, canrun.THRESHOLD, 16
+    kind, threshold, epochs = canrun.KIND, canrun.THRESHOLD, 20
 
     def __init__(self, sources: Sources, validation: Sequence[Track]) -> None:
         super().__init__(sources, validation)
@@ -110,7 +110,7 @@ class ContactTask(_SceneTask):
 
 
 class GaitTask(_SceneTask):
-    kind, epochs = gait.KIND, 20
+    kind, epochs = gait.KIND, 28
 
     def __init__(self, sources: Sources, validation: Sequence[Track]) -> None:
         super().__init__(sources, validation)
@@ -140,7 +140,7 @@ class _FixedTask(_YesOrNo):
 class FixedGaitTask(_FixedTask):
     """The gait detector on a given set of windows, as in the paper's trial of its filter."""
 
-    kind, epochs = gait.KIND, 8
+    kind, epochs = gait.KIND, 5
 
     def __init__(self, training: Graded, validation: Graded) -> None:
         sets = (training, validation)
