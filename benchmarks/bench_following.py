@@ -17,6 +17,8 @@ from iola.walks.labels import load_labels
 from iola.walks.read import load_walk
 
 TAKES = {80.0: 1000.0, 90.0: 1500.0, 100.0: 2000.0, 110.0: 2500.0, 120.0: 3000.0, 130.0: 3500.0}
+GETTING_GOING_S = 20.0
+"""A treadmill takes about this long to come up to speed."""
 
 
 def measure() -> Iterator[Figure]:
@@ -33,7 +35,7 @@ def measure() -> Iterator[Figure]:
             ("phones", "oxford_phone"),
         ):
             examples = load_examples([each for each in recordings if each.set == chosen])
-            wobbles = [wobble(listen(groove, each.walk).times_s) for each in examples]
+            wobbles = [_steady_wobble(groove, each) for each in examples]
             measured = f"{np.median(wobbles):.1%} in the median walk, {max(wobbles):.1%} at worst"
             yield Figure(f"Beat to beat change, p95: {name}", measured)
         healthy = load_examples([each for each in recordings if each.activity.endswith("healthy")])
@@ -64,6 +66,12 @@ def crash_misses_ms(song: Song, examples: Sequence[Example], latency_ms: float) 
             nearest = np.abs(example.times_s - crash_s).argmin()
             misses[example.feet[nearest]].append(1000 * (crash_s - example.times_s[nearest]))
     return {foot: np.array(each) for foot, each in misses.items()}
+
+
+def _steady_wobble(song: Song, example: Example) -> float:
+    beats_s = listen(song, example.walk).times_s
+    steady = (beats_s > example.times_s[0] + GETTING_GOING_S) & (beats_s < example.times_s[-1])
+    return wobble(beats_s[steady])
 
 
 def _even_steps(song: Song) -> Iterator[Figure]:

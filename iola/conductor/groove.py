@@ -8,17 +8,17 @@ from iola.timeline import TICK_S
 
 LOOSE_STEPS, TIGHT_STEPS = 5.0, 1.2
 """A phase error dies away over this many steps, at tightness 0 and 1."""
-LOOSE_SLEW, TIGHT_SLEW = 0.008, 0.05
+LOOSE_SLEW, TIGHT_SLEW = 0.011, 0.05
 """The most that the tempo changes in a beat, while the walk is steady."""
-AUDIBLE_ERROR = 0.1
+AUDIBLE_ERROR = 0.15
 """Steady walking drifts now and then by chance, so drift counts only beyond this phase error."""
-STEADY_ERROR = 0.15
-STEADY_MISMATCH = 0.05
+STEADY_ERROR = 0.18
+STEADY_MISMATCH = 0.07
 """Beyond these errors of phase (in steps) and tempo, catching up matters more than calm."""
 ERROR_HURRY, MISMATCH_HURRY, DRIFT_HURRY = 0.15, 2.0, 1.0
 """What each excess adds to the change of tempo that a beat may bring."""
-DRIFT_URGENCY = 15.0
-"""A drift of 1/15 of a step halves the time that a phase error is given."""
+DRIFT_URGENCY = 8.0
+"""A drift of an eighth of a step halves the time that a phase error is given."""
 SETTLING_HURRY = 2.0
 """Someone who has just set off is still speeding up, and the music goes with them."""
 MOST_CATCH_UP = 0.12

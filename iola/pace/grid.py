@@ -20,6 +20,8 @@ SURPRISE = 2.2
 """Errors beyond this many standard deviations say that the walker did something new."""
 DRIFT_FLOOR, DRIFT_MEMORY = 1.6, 0.5
 """Drift is what two like errors have beyond this many scatters, and it halves with each step."""
+MOST_CHANCE = 0.09
+"""However ragged the start was, like errors of over this share of a step are no accident."""
 SCATTER_MEMORY = 0.12
 """The newest error's weight in the running scatter: about eight steps are remembered."""
 
@@ -85,7 +87,8 @@ class StepGrid:
         shared_s = min(abs(error_s), 2 * abs(self._last_error_s)) * (
             error_s * self._last_error_s > 0
         )
-        self.drift_s = max(shared_s - DRIFT_FLOOR * self.scatter_s, DRIFT_MEMORY * self.drift_s)
+        chance_s = min(DRIFT_FLOOR * self.scatter_s, MOST_CHANCE * period_s)
+        self.drift_s = max(shared_s - chance_s, DRIFT_MEMORY * self.drift_s)
         self._last_error_s = error_s
         change = np.array([1.0, 0.9 / ahead, 0.0]) * self.drift_s
         covariance += np.outer(change, change)
