@@ -28,6 +28,8 @@ from iola.walks.walk import MotionWalk
 
 PRESS_TOLERANCE_S = 0.075
 COSTED_S = 20.0
+COUNTED_STEPS = 40
+"""Shorter walks are miscounted only at their ends, and are too short to fit."""
 
 
 def measure(profile: Profile | None = None) -> Iterator[Figure]:
@@ -49,6 +51,7 @@ def measure(profile: Profile | None = None) -> Iterator[Figure]:
     yield _false_steps("Sitting and standing", of("motionsense", "sit") + of("motionsense", "stand")
                        + of("hugadb", "sit"), 1)  # fmt: skip
     yield _false_steps("Cycling", of("hugadb", "cycling"), None)
+    yield _by_count(heard, profile)
     placed = [each for each in heard if each.footfalls and not each.recording.stepless]
     right = sum(each.placement == each.recording.placement for each in placed)
     yield Figure("`--placement auto` is right", f"{right} of {len(placed)} walks")
@@ -143,6 +146,30 @@ def _counts(phones: list[Heard], healthy: list[Heard], profile: Profile) -> Iter
     yield Figure("The same with gravity filtered out", f"{np.mean(bare):.1%}")
     shoes = total(Heard.of(without_gravity(h.example), profile).score("same") for h in healthy)
     yield Figure("Healthy `truong` with gravity filtered out, F1 at 50 ms", _timed(shoes))
+
+
+def _by_count(heard: Sequence[Heard], profile: Profile) -> Figure:
+    """The walk that is counted worst, then the same walker's others, which the fit never saw."""
+    counted = [
+        each
+        for each in heard
+        if len(each.example.times_s) >= COUNTED_STEPS and set(each.example.feet) != {"same"}
+    ]
+    worst = min(counted, key=count_accuracy)
+    walk, steps = worst.example.walk, len(worst.example.times_s)
+    assert isinstance(walk, MotionWalk)
+    others = [h for h in heard if h.recording.person == worst.recording.person and h is not worst]
+    with tempfile.TemporaryDirectory() as folder:
+        model = Path(folder, "fitted.npz")
+        verdict = calibrate_motion(walk, profile, model, steps=steps)
+        fitted = replace(profile, model=model) if verdict.kept else profile
+        again = [Heard.of(each.example, fitted) for each in others]
+    before, after = (np.mean([count_accuracy(each) for each in group]) for group in (others, again))
+    return Figure(
+        f"`calibrate --steps {steps}` on the worst count ({worst.recording.person})",
+        f"{verdict.before:.1%} to {verdict.after:.1%}, {'' if verdict.kept else 'not '}kept; "
+        f"their other {len(others)} recordings {before:.1%} to {after:.1%}",
+    )
 
 
 def _false_steps(name: str, group: Sequence[Heard], most: float | None) -> Figure:

@@ -24,17 +24,20 @@ LEAST_SPREAD_S, SPREAD_UNIT_S = 0.002, 0.02
 
 REPORT_AFTER_S = 0.03
 """The heel's knock comes about this long after contact, and settles when contact was."""
-PATIENCE_S = 0.13
+PATIENCE_S = 0.17
 """A doubtful contact waits until this long after, for more evidence."""
-SURE_SPREAD_S = 0.01
+SURE_SPREAD_S = 0.006
+"""A shoe's contact whose time is less sure than this waits too."""
 USUAL_STEP_S, TOO_SOON, SURE = 0.55, 0.65, 0.95
 """Without gravity, up looks much like down. So on the body, a step that comes sooner than this
 share of the recent ones has to be sure."""
 SHORTEST_STEP_S, SHORTEST_STRIDE_S = 0.2, 0.42
 """A sprinter's."""
 FRAMES_AN_ACTIVITY = 5
-_SWITCH_ODDS = 1.5
-"""Log odds needed to change one's mind about where the sensor is."""
+_PLACEMENT_GAIN, _CLEAR_LEANING = 0.01, 0.12
+"""Where the sensor is, is judged over two seconds of walking, so that it cannot flicker."""
+_HOPELESS_ODDS = -4.0
+"""Below any threshold. Most frames are, and so are spared the full test."""
 _SIGMA_PER_SPREAD = math.sqrt(2)
 """Spreads are those of a Laplace distribution."""
 
@@ -55,17 +58,24 @@ class Decoder:
         self._landed_s = [-math.inf] * len(FEET)
         self._hindsight = [Hindsight() for _ in FEET]
         self._steps_s = deque([USUAL_STEP_S] * 7, maxlen=7)
+        self._leaning = 0.0
         self._frames = 0
 
     def read(self, outputs: Sequence[float], end_s: float, known_s: float) -> list[Observation]:
         """One frame, whose last sample ends at `end_s`. Footfalls are left with the usual force."""
-        if self._placement == "auto" and abs(outputs[ON_SHOE]) > _SWITCH_ODDS:
-            self.on_shoe = outputs[ON_SHOE] > 0
+        walking = probability(outputs[WALKING])
+        if self._placement == "auto":
+            vote = math.tanh(outputs[ON_SHOE] / 2)
+            self._leaning += walking * walking * _PLACEMENT_GAIN * (vote - self._leaning)
+            if abs(self._leaning) > _CLEAR_LEANING or math.isinf(max(self._landed_s)):
+                self.on_shoe = self._leaning > 0
         found: list[Observation] = []
         for index in (0, 1) if self.on_shoe else (2,):
             landed, since, doubt, coming, until, spread = outputs[index * GROUP :][:GROUP]
             since_s = since * SINCE_UNIT_S
-            if landed > -4 and self._is_new(index, end_s - since_s, since_s, landed, doubt):
+            if landed > _HOPELESS_ODDS and self._is_new(
+                index, end_s - since_s, since_s, landed, doubt
+            ):
                 self._steps_s.append(min(end_s - since_s - max(self._landed_s), USUAL_STEP_S))
                 self._landed_s[index] = end_s - since_s
                 self._hindsight[index].landed(end_s - since_s)
@@ -78,7 +88,7 @@ class Decoder:
                 found.append(Forecast(time_s, known_s, sigma_s, FEET[index]))
         self._frames += 1
         if self._frames % FRAMES_AN_ACTIVITY == 0:
-            found.append(Activity(known_s, probability(outputs[WALKING])))
+            found.append(Activity(known_s, walking))
         return found
 
     def confidence(self, outputs: Sequence[float]) -> float:

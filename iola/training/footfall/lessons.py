@@ -20,7 +20,7 @@ RECORDED: dict[Placement, float] = {"shoe": 0.52, "body": 0.65, "auto": 0.25}
 KNOCKING = 0.07
 """Of the simulated walks."""
 TOLD_PLACEMENT = 0.25
-_ENDS_S = np.arange(1, round(EPISODE_S / FRAME_S) + 1) * FRAME_S
+_ENDS_S = np.arange(1, round(EPISODE_S / FRAME_S) + 1, dtype=np.float64) * FRAME_S
 
 
 def lessons(

@@ -60,7 +60,7 @@ def losses(outputs: Tensor, wanted: Tensor) -> dict[str, Tensor]:
         error = (feet[output] * unit_s - truth[output]).abs() / decoder.SPREAD_UNIT_S
         # Laplace's likelihood alone would neglect the hard steps, so they are weighted back up.
         weight = spread.detach().sqrt().clamp(max=1.5)
-        return ((error / spread + spread.log()) * weight * taught[output]).mean()
+        return torch.mean((error / spread + spread.log()) * weight * taught[output])
 
     return {
         "landed": 4 * odds(decoder.LANDED),

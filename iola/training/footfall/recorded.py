@@ -13,7 +13,6 @@ from iola.training.footfall.simulated import fidgets_between, loosened
 from iola.training.scoring import within
 from iola.walks.clock import SampleClock
 from iola.walks.gait.shapes import RATE_HZ, Curve, Dice, knocks, smooth
-from iola.walks.gait.steps import LONGEST_STEP_S
 from iola.walks.walk import MotionWalk
 
 FEWEST_STEPS = 4
@@ -21,6 +20,9 @@ SHORTEST_S = 2.0
 FLAT_AT = 0.25
 """The foot lies flat about this share of a stride after contact."""
 EVENED = 0.85
+"""The share of shoe episodes whose limp is taken out."""
+STANDS_FOR = (3, 8)
+"""A stop takes the place of this many strides, or steps."""
 AT_AN_END = 0.25
 """The share of episodes taken where a recording starts or ends, and a phone is handled."""
 
@@ -190,7 +192,7 @@ def _gains(count: int, dice: Dice, smallest: float) -> Curve:
     rng, restless = dice.rng, dice(0.02, 0.12)
     small = rng.random(count) < restless
     for start in np.flatnonzero(rng.random(count) < restless / 2):
-        stop = start + int(rng.integers(2 * LONGEST_STEP_S + 1, 8))
+        stop = start + int(rng.integers(*STANDS_FOR))
         small[max(start - 1, 0) : stop + 1] = True
         gains[start:stop] = 0
     return gains * np.where(small, rng.uniform(smallest, 1, count), 1)

@@ -26,7 +26,7 @@ def refit(weights: Weights, memories: Frames, wanted: Frames, seed: int) -> Weig
     inputs, known = lessons([], [], REHEARSED, Dice(rng))
     rehearsed = np.concatenate([Network(weights).remember(each) for each in inputs.swapaxes(0, 1)])
     parts = ((memories, wanted), (rehearsed, np.concatenate(known.swapaxes(0, 1))))
-    importance = np.repeat(np.float32([1, REHEARSAL_WEIGHT]), BATCH)[:, None]
+    importance = np.repeat(np.array([1, REHEARSAL_WEIGHT], np.float32), BATCH)[:, None]
     layers = [weights.array(name).copy() for name in LAYERS]
     means, squares = ([np.zeros_like(layer) for layer in layers] for _ in range(2))
     for update in range(UPDATES):

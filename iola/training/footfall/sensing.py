@@ -4,7 +4,6 @@ from dataclasses import dataclass, replace
 
 import numpy as np
 
-from iola.detection import features
 from iola.detection.recurrent import Frames
 from iola.events import Footfall, Samples, Times
 from iola.training.footfall.episode import EPISODE_S, TIME_S, Episode
@@ -68,11 +67,10 @@ def sense(episode: Episode, links: list[Journey], dice: Dice) -> Frames:
     read_g = np.array([np.interp(taken_s, TIME_S, axis) for axis in accel_g.T])
     read_g = np.clip(read_g + noise_g * rng.standard_normal(read_g.shape), -range_g, range_g)
 
-    # The mean of each period, as the detector's resampler takes it.
+    # The mean of each period, as the detector's resampler takes it: two of the simulator's.
     fine_g = np.array([np.interp(_GRID_S, clocked_s, axis) for axis in read_g], np.float32)
     halves_g = (fine_g[:, :-1] + fine_g[:, 1:]) / 2
-    per_period = RATE_HZ // features.RATE_HZ
-    even_g: Frames = sum(halves_g[:, start::per_period] for start in range(per_period)) / per_period
+    even_g: Frames = (halves_g[:, ::2] + halves_g[:, 1::2]) / 2
     return even_g.T
 
 

@@ -10,7 +10,7 @@ from iola.walks.gait.shapes import RATE_HZ, Curve, Dice, knocks, lever_g, sensed
 from iola.walks.gait.steps import LONGEST_STEP_S, Steps
 
 _COUNT = len(TIME_S)
-_UP = np.array([0.0, 0.0, 1.0])
+_UP: Curve = np.array([0.0, 0.0, 1.0])
 
 
 def walk(placement: Placement, dice: Dice) -> Episode:
@@ -59,7 +59,7 @@ def loosened(moved_g: Curve, truth: Truth, dice: Dice) -> Curve:
     on_shoe = truth.placement == "shoe"
     if len(truth.times_s) < 2 or not dice.chance(0.35 if on_shoe else 0.55):
         return moved_g
-    size_g = np.sqrt(np.einsum("ij,ij->i", moved_g, moved_g))
+    size_g: Curve = np.sqrt(np.einsum("ij,ij->i", moved_g, moved_g))
     lively_g = smooth(size_g, 0.15 if on_shoe else 0.8)
     usual_g = float(np.quantile(size_g, 0.8)) + 0.01
     moved_g = moved_g * ((size_g / usual_g + 0.1) ** dice(-0.25, 0.35))[:, None]
@@ -72,7 +72,7 @@ def loosened(moved_g: Curve, truth: Truth, dice: Dice) -> Curve:
         sizes_g *= dice.scale(0.3, 2) if on_shoe else dice.scale(0.7, 3 if rattle else 10)
         ring_hz = dice.scale(15, 50) if on_shoe else dice.scale(5, 25)
         moved_g += knocks(dice, _COUNT, times_s, sizes_g, dice.rng.normal(0, 0.4, 3), ring_hz)
-    return moved_g
+    return np.asarray(moved_g)
 
 
 def fidgets_between(steps_s: Curve, dice: Dice) -> Curve | float:
@@ -83,7 +83,10 @@ def fidgets_between(steps_s: Curve, dice: Dice) -> Curve | float:
     after = np.searchsorted(padded_s, TIME_S)
     apart_s = np.minimum(TIME_S - padded_s[after - 1], padded_s[after] - TIME_S)
     standing = np.clip((apart_s - 0.8) / 0.3, 0, 1)[:, None]
-    return standing * (_fidgets if dice.chance(0.6) else _bumps)(dice) if standing.any() else 0.0
+    if not standing.any():
+        return 0.0
+    felt_g: Curve = standing * (_fidgets if dice.chance(0.6) else _bumps)(dice)
+    return felt_g
 
 
 def _steps(dice: Dice, smallest: float) -> Steps:
@@ -171,7 +174,8 @@ def _pedalling(dice: Dice) -> Curve:
 
     def rocking(most: float) -> Curve:
         sizes = [dice(0, most) / harmonic**2 for harmonic in (1, 2, 3)]
-        return np.sum([x * np.sin(n * angle + dice(0, 6.3)) for n, x in enumerate(sizes, 1)], 0)
+        waves = [size * np.sin(n * angle + dice(0, 6.3)) for n, size in enumerate(sizes, 1)]
+        return np.asarray(np.sum(waves, 0))
 
     pitch = rocking(0.6)
     crank = np.array(lever_g(angle + rocking(0.15), dice(0.14, 0.2), 0))

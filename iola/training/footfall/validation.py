@@ -55,7 +55,9 @@ class Validation:
             frames = [frame for frame in frames if frame[1] > source.truth.spans_s[0, 0] - 3][
                 :count
             ]
-            self.inputs[: len(frames), index] = compress(np.float32([frame[0] for frame in frames]))
+            self.inputs[: len(frames), index] = compress(
+                np.array([frame[0] for frame in frames], np.float32)
+            )
             self._times_s.append(np.array([frame[1:] for frame in frames]))
 
     def figures(self, outputs: Frames) -> dict[str, float]:

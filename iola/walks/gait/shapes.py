@@ -105,11 +105,16 @@ def knocks(
     places = starts[:, None] + np.arange(min(int(5 * decay_s * RATE_HZ) + 2, RATE_HZ))
     age_s = (places / RATE_HZ - times_s[:, None])[..., None]
     ring = ring_hz * np.exp(rng.normal(0, 0.25, 3) + rng.normal(0, 0.08, (len(starts), 1, 3)))
-    way = aim + rng.normal(0, 0.45 * dice.variety, 3) + rng.normal(0, 0.15, (len(starts), 1, 3))
+    way = (
+        np.asarray(aim, float)
+        + rng.normal(0, 0.45 * dice.variety, 3)
+        + rng.normal(0, 0.15, (len(starts), 1, 3))
+    )
     waves = np.sin(2 * np.pi * ring * age_s) * np.exp(-age_s / decay_s) * way
     waves *= np.reshape(sizes_g, (-1, 1, 1))
     inside = (places >= 0) & (places < count)
-    return np.stack([np.bincount(places[inside], axis, count) for axis in waves[inside].T], 1) * 1.0
+    sums = [np.bincount(places[inside], axis, count) for axis in waves[inside].T]
+    return np.stack(sums, 1, dtype=np.float64)
 
 
 def sensed(accel_g: Curve, pitch: Curve, roll: Curve, yaw: Curve) -> Felt:
@@ -133,4 +138,4 @@ def lever_g(pitch: Curve, forward_m: float, up_m: float) -> tuple[Curve, Curve]:
 
 def any_rotation(rng: np.random.Generator) -> Curve:
     rotation: Curve = np.linalg.qr(rng.standard_normal((3, 3)))[0]
-    return rotation * np.linalg.det(rotation)
+    return rotation * float(np.linalg.det(rotation))

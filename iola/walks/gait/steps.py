@@ -46,4 +46,5 @@ class Steps:
         """From 0 for a walk to 1 for a run."""
         lengths_s = self.lengths_s
         pace = 120 / (lengths_s + np.concatenate([lengths_s[:1], lengths_s[:-1]]))
-        return np.clip((pace - self.runs_above) / 8 + 0.5, 0, 1) * ~self.first
+        running: Curve = np.clip((pace - self.runs_above) / 8 + 0.5, 0, 1) * ~self.first
+        return running
