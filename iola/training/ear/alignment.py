@@ -7,7 +7,7 @@ from iola.detection.spectrum import FRAME_HZ, Spectra
 from iola.events import Times
 
 RISE_FRAMES = 3
-RISE_DELAY_S = 0.015
+RISE_DELAY_S = 0.025
 """A frame's rise is greatest this long after an impact, as its window takes it in."""
 LATEST_S, EARLIEST_S = 0.3, 0.1
 """How far from its impact a label may be on average. A key is pressed late, and seldom early."""

@@ -1,0 +1,54 @@
+"""Ground contact time by ear, on simulated runs in which each foot scuffs as it leaves."""
+
+import tempfile
+from collections.abc import Iterator
+from pathlib import Path
+
+import numpy as np
+import soundfile
+
+from benchmarks.figure import Figure
+from iola.detection.weights import load_weights
+from iola.training.ear.listening import contact_errors_s, listen
+from iola.training.ear.mixer import contact_run
+from iola.training.ear.shaping import RATE_HZ
+from iola.training.run import Run, train
+from iola.walks.walk import SoundWalk
+
+TRAINING_RUNS, TEST_RUNS = 100, 20
+DURATION_S = 12.0
+
+
+def measure() -> Iterator[Figure]:
+    random = np.random.default_rng(0)
+    runs = [contact_run(random, DURATION_S) for _ in range(TRAINING_RUNS + TEST_RUNS)]
+    with tempfile.TemporaryDirectory() as folder:
+        paths = [Path(folder, f"{index}.flac") for index in range(len(runs))]
+        for path, (mix, ends_s) in zip(paths, runs, strict=True):
+            soundfile.write(path, mix.sound, RATE_HZ)
+            labels = np.column_stack([mix.steps_s, ends_s])
+            np.savetxt(
+                path.with_suffix(".steps.csv"),
+                labels,
+                "%.4f",
+                ",",
+                header="time_s,end_s",
+                comments="",
+            )
+        run = Run("microphone", tuple(paths[:TRAINING_RUNS]), Path(folder, "run"))
+        train(run)
+        weights = load_weights(run.weights)
+        errors_s = [
+            contact_errors_s(listen(weights, SoundWalk(path, 0).readings()), mix.steps_s, ends_s)
+            for path, (mix, ends_s) in list(zip(paths, runs, strict=True))[TRAINING_RUNS:]
+        ]
+    contacts_s = [ends_s - mix.steps_s for mix, ends_s in runs]
+    guess_s = (
+        np.concatenate(contacts_s[TRAINING_RUNS:])
+        - np.concatenate(contacts_s[:TRAINING_RUNS]).mean()
+    )
+    for what, each in (
+        ("the adapted model", np.concatenate(errors_s)),
+        ("guessing the mean", guess_s),
+    ):
+        yield Figure(f"Mean error in contact time, {what}", f"{1000 * np.abs(each).mean():.0f} ms")
