@@ -20,6 +20,7 @@ RUN_IN_STEPS = 1.0
 """A crash is aimed from this long before its fill, to spread the flex."""
 FITTING_FLEX = 0.17
 """A fill that would have to be stretched further than this does not fit."""
+SHORT_WAIT_S = 4.0
 EXITS_TRIED = 8
 """Any pulse up to eighths comes back to a step within this many exits."""
 
@@ -66,7 +67,7 @@ class Brancher:
         if (
             beat < last_chance
             and self.winner(visit, beat, pace) is rule
-            and not (fill and pace.in_flux and rule.when.asks_pace)
+            and not (fill and pace.in_flux and self._can_wait(visit, rule, beat, rate))
             and (not fill or _can_land(visit.section, now_s, left_s * rate, pace))
         ):
             branch = self._commit(visit, rule, beat, self.reason(visit, rule, beat, pace))
@@ -115,6 +116,12 @@ class Brancher:
         if not rule.to:
             return self._targets(visit, rule)[0]
         return self._arranger.song.sections[self._shuffler.weighted(rule.to)]
+
+    def _can_wait(self, visit: Visit, rule: Rule, beat: float, rate: float) -> bool:
+        """A sure crash is worth a bar's delay, but not a whole section that nobody asked for."""
+        next_s = self._plan.seconds_to(visit, visit.form.after(beat, rule.at), rate)
+        delay_s = next_s - self._plan.seconds_to(visit, beat, rate)
+        return rule.when.asks_pace or delay_s <= SHORT_WAIT_S
 
     def _targets(self, visit: Visit, rule: Rule) -> list[Section]:
         song = self._arranger.song

@@ -6,22 +6,22 @@ from iola.pace.pace import Pace
 from iola.song.model import Lead
 from iola.timeline import TICK_S
 
-LOOSE_STEPS, TIGHT_STEPS = 5.0, 1.2
+LOOSE_STEPS, TIGHT_STEPS = 3.5, 1.2
 """A phase error dies away over this many steps, at tightness 0 and 1."""
 LOOSE_SLEW, TIGHT_SLEW = 0.011, 0.05
 """The most that the tempo changes in a beat, while the walk is steady."""
-AUDIBLE_ERROR = 0.15
-"""Steady walking drifts now and then by chance, so drift counts only beyond this phase error."""
-STEADY_ERROR = 0.18
+STEADY_ERROR = 0.1
 STEADY_MISMATCH = 0.07
 """Beyond these errors of phase (in steps) and tempo, catching up matters more than calm."""
-ERROR_HURRY, MISMATCH_HURRY, DRIFT_HURRY = 0.15, 2.0, 1.0
+ERROR_HURRY, MISMATCH_HURRY, DRIFT_HURRY = 0.5, 2.0, 1.0
 """What each excess adds to the change of tempo that a beat may bring."""
 DRIFT_URGENCY = 8.0
 """A drift of an eighth of a step halves the time that a phase error is given."""
+LOST_ERROR, LOST_MISMATCH, MILD_HURRY = 0.25, 0.1, 1.2
+"""Short of these errors the walker still feels the beat, and a lurch would be the worse fault."""
 SETTLING_HURRY = 2.0
 """Someone who has just set off is still speeding up, and the music goes with them."""
-MOST_CATCH_UP = 0.12
+MOST_CATCH_UP = 0.15
 MOST_FLEX = 0.2
 """How far a fill may depart from the pace to land its crash."""
 LATE_S, LATE_SLEW = 0.12, 0.008
@@ -85,17 +85,19 @@ class Groove:
         hurried = (pace.per_minute / 60 > self._smooth) == (wanted > self._smooth)
         per_beat = (
             self._calm_slew * (SETTLING_HURRY if pace.settling else 1)
-            + DRIFT_HURRY * pace.drift * (abs(self.error) > AUDIBLE_ERROR)
+            + DRIFT_HURRY * pace.drift * (abs(self.error) > STEADY_ERROR)
             + ERROR_HURRY * max(abs(self.error) - STEADY_ERROR, 0)
             + MISMATCH_HURRY * hurried * max(mismatch - STEADY_MISMATCH, 0)
         )
+        if abs(self.error) < LOST_ERROR and mismatch < LOST_MISMATCH and not pace.settling:
+            per_beat = min(per_beat, MILD_HURRY * self._calm_slew)
         beats = TICK_S * self._smooth / max(steps_per_beat, 1.0)
         self._smooth *= 1 + _within(wanted / self._smooth - 1, per_beat * beats)
         self.rate = self._smooth
 
 
 def phase_error(pace: Pace, now_s: float, steps: float) -> float:
-    return (pace.steps_at(now_s) - steps + 0.5) % 1 - 0.5
+    return (pace.steps_foreseen_at(now_s) - steps + 0.5) % 1 - 0.5
 
 
 def lead_s(lead: Lead, pace: Pace) -> float:

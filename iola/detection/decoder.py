@@ -6,6 +6,7 @@ from collections.abc import Sequence
 from statistics import median
 
 from iola.detection.hindsight import Hindsight
+from iola.detection.symmetry import Symmetry
 from iola.events import Activity, Foot, Footfall, Forecast, Observation, Placement
 
 FEET: tuple[Foot, ...] = ("same", "other", "unknown")
@@ -57,6 +58,7 @@ class Decoder:
         self._placement = placement
         self._landed_s = [-math.inf] * len(FEET)
         self._hindsight = [Hindsight() for _ in FEET]
+        self._symmetry = Symmetry()
         self._steps_s = deque([USUAL_STEP_S] * 7, maxlen=7)
         self._leaning = 0.0
         self._frames = 0
@@ -73,19 +75,22 @@ class Decoder:
         for index in (0, 1) if self.on_shoe else (2,):
             landed, since, doubt, coming, until, spread = outputs[index * GROUP :][:GROUP]
             since_s = since * SINCE_UNIT_S
+            late_s = self._symmetry.other_late_s if index == 1 else 0.0
             if landed > _HOPELESS_ODDS and self._is_new(
                 index, end_s - since_s, since_s, landed, doubt
             ):
                 self._steps_s.append(min(end_s - since_s - max(self._landed_s), USUAL_STEP_S))
                 self._landed_s[index] = end_s - since_s
                 self._hindsight[index].landed(end_s - since_s)
-                found.append(Footfall(end_s - since_s, known_s, FEET[index]))
+                if index == 0:
+                    self._symmetry.stride_ended(*self._landed_s[:2])
+                found.append(Footfall(min(end_s - since_s - late_s, end_s), known_s, FEET[index]))
             if coming > 0 and until > 0:
                 # A step that may not come at all is worth less, however well it would be timed.
                 sigma_s = _SIGMA_PER_SPREAD * spread_s(spread) / probability(coming) ** 2
                 ahead_s = until * UNTIL_UNIT_S
                 time_s = self._hindsight[index].correct(end_s + ahead_s, ahead_s)
-                found.append(Forecast(time_s, known_s, sigma_s, FEET[index]))
+                found.append(Forecast(time_s - late_s, known_s, sigma_s, FEET[index]))
         self._frames += 1
         if self._frames % FRAMES_AN_ACTIVITY == 0:
             found.append(Activity(known_s, walking))

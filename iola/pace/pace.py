@@ -51,13 +51,20 @@ class Pace:
         """The place on the even grid, as a step number with a fraction."""
         return self.step + (time_s - self.step_s) / self.period_s
 
+    def steps_foreseen_at(self, time_s: float) -> float:
+        """The same, with the grid moved to where the coming step is forecast."""
+        steps = self.steps_at(time_s)
+        return steps - self._shift_s(max(int(steps) + 1 - self.step, 1)) / self.period_s
+
+    def _shift_s(self, ahead: int) -> float:
+        known = min(ahead, len(self.shifts_s))
+        return self.shifts_s[known - 1] if known > 0 else 0.0
+
     def contact_s(self, step: int) -> float:
         """The best guess at when that step lands."""
         ahead = step - self.step
         time_s = self.step_s + ahead * self.period_s + (-self.limp_s if step % 2 else self.limp_s)
-        if ahead > 0 and self.shifts_s:
-            time_s += self.shifts_s[min(ahead, len(self.shifts_s)) - 1]
-        return time_s
+        return time_s + self._shift_s(ahead)
 
     def nearest_step(self, time_s: float) -> int:
         before = int(self.steps_at(time_s) // 1)

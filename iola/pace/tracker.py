@@ -14,6 +14,8 @@ BOUNCE_S = 0.12
 """No two steps are this close: the second is an echo, a bounce or a repeated message."""
 GATE = 0.2
 """A footfall further than this share of a step from the grid does not belong to it."""
+SHOE_GATE, SHOE_NEW_PACE = 0.6, 0.3
+"""In place of GATE and NEW_PACE where every footfall can be believed, and so be filtered in."""
 FLUX = 0.07
 """One that is this far, beyond the usual scatter, puts the grid in doubt."""
 NEW_PACE = 0.08
@@ -84,10 +86,11 @@ class PaceTracker:
                 self._set_off(footfall, rhythm)
             return
         step, error_s = grid.locate(footfall.time_s, footfall.foot)
-        fits = step > grid.step and abs(error_s) <= GATE * grid.period_s + grid.scatter_s
+        gate = SHOE_GATE if self._is_sure(footfall.foot) else GATE
+        fits = step > grid.step and abs(error_s) <= gate * grid.period_s + grid.scatter_s
         in_flux = False
         self._strays = 0 if fits else self._strays + 1
-        if rhythm and self._overrules(rhythm, grid):
+        if rhythm and self._overrules(rhythm, grid, footfall.foot):
             elapsed = round((footfall.time_s - grid.step_s) * 2 / (rhythm.period_s + grid.period_s))
             self._restart(grid.step + max(elapsed, 1), footfall, rhythm, grid.scatter_s)
         elif fits:
@@ -100,9 +103,14 @@ class PaceTracker:
             return
         self._landed(footfall, in_flux)
 
-    def _overrules(self, rhythm: Rhythm, grid: StepGrid) -> bool:
+    def _is_sure(self, foot: Foot) -> bool:
+        """A shoe's detector says which foot landed, and seldom invents a landing."""
+        return self._hears_forecasts and foot != "unknown"
+
+    def _overrules(self, rhythm: Rhythm, grid: StepGrid, foot: Foot) -> bool:
         change = abs(math.log(rhythm.period_s / grid.period_s))
-        differs = change > NEW_PACE + grid.scatter_s / grid.period_s
+        least = SHOE_NEW_PACE if self._is_sure(foot) else NEW_PACE
+        differs = change > least + grid.scatter_s / grid.period_s
         self._dissent = self._dissent + 1 if differs else 0
         if change > math.log(OCTAVE):
             return self._dissent >= OCTAVE_PROOF
@@ -173,8 +181,8 @@ class PaceTracker:
         errors: dict[int, tuple[float, float]] = {}
         for forecast in self._forecasts.values():
             step, error_s = grid.locate(forecast.time_s, forecast.foot)
-            near = abs(error_s) < FORECAST_GATE * grid.period_s
-            if near and 0 < step - grid.step <= FORECAST_REACH:
+            gate = SHOE_GATE if self._is_sure(forecast.foot) else FORECAST_GATE
+            if abs(error_s) < gate * grid.period_s and 0 < step - grid.step <= FORECAST_REACH:
                 errors[step] = error_s, forecast.sigma_s
         wander = grid.wander_s**2
         shifts_s, shift_s, variance = [], 0.0, 0.0
@@ -182,6 +190,8 @@ class PaceTracker:
             variance += wander
             if step in errors:
                 error_s, sigma_s = errors[step]
+                # A forecast far beyond both uncertainties has seen a stumble that the grid has not.
+                variance = max(variance, (error_s - shift_s) ** 2 - sigma_s**2)
                 gain = variance / (variance + sigma_s**2)
                 shift_s += gain * (error_s - shift_s)
                 variance *= 1 - gain
