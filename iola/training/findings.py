@@ -11,7 +11,7 @@ from iola.detection.tally import tally
 from iola.events import Footfall, Observation, Times
 from iola.profile import Profile
 from iola.training.corpus import Example
-from iola.training.scoring import Score, median_offset_s, nearest, score
+from iola.training.scoring import OFFSET_REACH_S, Score, median_offset_s, nearest, score
 from iola.walks.walk import SoundWalk
 
 USUAL_THRESHOLD = 0.5
@@ -38,6 +38,15 @@ class Trial:
         )
         self.true_s = example.own_s + self.offset_s
         self._spans_s = example.spans_s + self.offset_s
+
+    @property
+    def steps(self) -> float:
+        """The count of both feet. A count made from labels holds only for their spans."""
+        found = self.findings
+        if not self.example.labelled or not len(found.times_s):
+            return found.steps
+        inside = self.events(OFFSET_REACH_S)
+        return found.steps * (inside.hits + inside.false) / len(found.times_s)
 
     def events(self, tolerance_s: float) -> Score:
         found = self.findings

@@ -65,7 +65,7 @@ def count_table(groups: Groups) -> str:
     rows = []
     for name, trials in groups.items():
         true = [true_count(trial.example) or 0 for trial in trials]
-        counts = score_counts([trial.findings.steps for trial in trials], true)
+        counts = score_counts([trial.steps for trial in trials], true)
         rows.append({"group": name, **counts.cells()})
     return table("Step counts", rows)
 

@@ -103,6 +103,14 @@ def test_steps_found_where_there_are_none_are_given_by_the_minute(iola, model, t
     assert float(row(out, "all")[-1]) == pytest.approx(50, abs=0.5)
 
 
+def test_steps_outside_the_labelled_spans_are_no_overcount(iola, model, tmp_path):
+    walk = write_walk(tmp_path / "a.csv", 6)
+    walk.with_suffix(".steps.csv").write_text("time_s,foot\n0.8,same\n1.9,same\n")
+    walk.with_suffix(".spans.csv").write_text("from_s,to_s\n0,2.5\n")
+    counts = iola("evaluate", walk, "--model", model, "--gate").out.partition("Step counts")[2]
+    assert row(counts, "all")[1] == "0.00"
+
+
 def test_the_plot_is_drawn_in_the_format_of_its_name(iola, index, model, tmp_path):
     pytest.importorskip("matplotlib")
     iola("evaluate", index, "--model", model, "--gate", "--plot", tmp_path / "sweep.png")
