@@ -17,6 +17,7 @@ from iola.walks.walk import SoundWalk
 
 TRAINING_RUNS, TEST_RUNS = 100, 20
 DURATION_S = 12.0
+EPOCHS = 20
 
 
 def measure() -> Iterator[Figure]:
@@ -35,7 +36,7 @@ def measure() -> Iterator[Figure]:
                 header="time_s,end_s",
                 comments="",
             )
-        run = Run("microphone", tuple(paths[:TRAINING_RUNS]), Path(folder, "run"))
+        run = Run("microphone", tuple(paths[:TRAINING_RUNS]), Path(folder, "run"), epochs=EPOCHS)
         train(run)
         weights = load_weights(run.weights)
         errors_s = [

@@ -17,8 +17,10 @@ VIEWS = 2
 KERNEL_BANDS = 4
 """Each convolution spans this many bands, and halves their number."""
 STEP, WALKING, CONTACT, PHASE = 0, 1, 2, slice(3, 5)
-"""The outputs: two logits, the last ground contact in seconds, and an aid to training."""
+"""The outputs: two logits, the last ground contact, and an aid to training."""
 OUTPUTS = 5
+USUAL_CONTACT_S, CONTACT_UNIT_S = 0.25, 0.05
+"""Contact time is given as a departure from a runner's, in units that make it about 1."""
 
 LEVEL_FRAMES = 4 * FRAME_HZ
 """Several steps, so that the level does not pump."""

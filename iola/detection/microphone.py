@@ -9,10 +9,12 @@ import numpy as np
 from iola.detection.detector import Setting, TracePoint
 from iola.detection.hearing import (
     CONTACT,
+    CONTACT_UNIT_S,
     HINDSIGHT_S,
     HOP_FRAMES,
     HOP_S,
     STEP,
+    USUAL_CONTACT_S,
     WALKING,
     Hearing,
 )
@@ -132,7 +134,7 @@ class MicrophoneDetector:
             ago_s = self._hops * HOP_S - peak.time_s
             observations.append(Footfall(now_s - ago_s, now_s, force=self._force()))
             if self._knows_contact:
-                self.contact_s = float(outputs[CONTACT])
+                self.contact_s = USUAL_CONTACT_S + CONTACT_UNIT_S * float(outputs[CONTACT])
         if self._hops % ACTIVITY_HOPS == 0:
             observations.append(Activity(now_s, chances[WALKING]))
         if self.trace is not None:

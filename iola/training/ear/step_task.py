@@ -8,7 +8,7 @@ import torch
 from torch import Tensor
 from torch.nn import functional
 
-from iola.detection.hearing import CONTACT, KIND, PHASE, STEP, WALKING, Normaliser
+from iola.detection.hearing import CONTACT, CONTACT_UNIT_S, KIND, PHASE, STEP, WALKING, Normaliser
 from iola.detection.microphone import pick_steps
 from iola.detection.weights import Weights, save_weights
 from iola.training.ear.listening import TOLERANCE_S
@@ -80,7 +80,7 @@ class StepTask(Task):
             "phase": mean((outputs - targets).square(), PHASE),
         }
         if self._contact:
-            losses["contact"] = 4 * mean((outputs - targets).abs(), CONTACT)
+            losses["contact"] = mean((outputs - targets).abs(), CONTACT)
         return losses
 
     def validate(self) -> Mapping[str, float]:
@@ -100,11 +100,11 @@ class StepTask(Task):
         chosen = scores[threshold]
         figures = {"precision": chosen.precision, "recall": chosen.recall, "threshold": threshold}
         if self._contact:
-            errors_s = np.concatenate(
+            errors = np.concatenate(
                 [out[:, CONTACT].numpy() - step_targets(track)[:, CONTACT] for track, out in heard]
             )
-            if np.isfinite(errors_s).any():
-                figures["contact_error_s"] = float(np.nanmean(np.abs(errors_s)))
+            if np.isfinite(errors).any():
+                figures["contact_error_s"] = CONTACT_UNIT_S * float(np.nanmean(np.abs(errors)))
         # A second of error in contact time weighs as much as the whole of F1.
         return {"score": best_f1 - figures.get("contact_error_s", 0), "f1": chosen.f1, **figures}
 

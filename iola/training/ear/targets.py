@@ -2,7 +2,17 @@
 
 import numpy as np
 
-from iola.detection.hearing import CONTACT, HOP_FRAMES, OUTPUTS, PHASE, STEP, WALKING, hop_times_s
+from iola.detection.hearing import (
+    CONTACT,
+    CONTACT_UNIT_S,
+    HOP_FRAMES,
+    OUTPUTS,
+    PHASE,
+    STEP,
+    USUAL_CONTACT_S,
+    WALKING,
+    hop_times_s,
+)
 from iola.detection.recurrent import Frames
 from iola.training.ear.tracks import Track
 from iola.training.scoring import within
@@ -28,6 +38,7 @@ def step_targets(track: Track) -> Frames:
     targets[:, PHASE] = np.stack([np.cos(angle), np.sin(angle)], axis=1) * striding[:, None]
     if track.ends_s is not None:
         for step_s, end_s in sorted(zip(track.steps_s, track.ends_s, strict=True)):
-            targets[(now_s >= end_s) & (now_s < end_s + LONGEST_STEP_S), CONTACT] = end_s - step_s
+            after = (now_s >= end_s) & (now_s < end_s + LONGEST_STEP_S)
+            targets[after, CONTACT] = (end_s - step_s - USUAL_CONTACT_S) / CONTACT_UNIT_S
     targets[~within(now_s, track.spans_s)] = np.nan
     return targets

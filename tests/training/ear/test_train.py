@@ -55,8 +55,8 @@ def test_targets_peak_on_the_steps_and_give_contact_time_only_once_it_has_ended(
     now_s, targets = hop_times_s(150), step_targets(track)
     assert now_s[np.nanargmax(targets[:, STEP])] == pytest.approx(1)
     assert np.isnan(targets[now_s > 2.01]).all() and np.isnan(targets[:, CONTACT]).all()
-    contact = step_targets(replace(track, ends_s=np.array([1.25])))[:, CONTACT]
-    assert np.isnan(contact[now_s < 1.25]).all() and np.nanmax(contact) == 0.25
+    contact = step_targets(replace(track, ends_s=np.array([1.35])))[:, CONTACT]
+    assert np.isnan(contact[now_s < 1.35]).all() and np.nanmax(contact) == pytest.approx(2)
 
 
 @pytest.mark.parametrize("model", ["microphone", "canrun", "gait", "triage"])
