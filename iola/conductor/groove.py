@@ -13,15 +13,15 @@ LOOSE_SLEW, TIGHT_SLEW = 0.011, 0.05
 STEADY_ERROR = 0.1
 STEADY_MISMATCH = 0.07
 """Beyond these errors of phase (in steps) and tempo, catching up matters more than calm."""
-ERROR_HURRY, MISMATCH_HURRY, DRIFT_HURRY = 0.5, 2.0, 1.0
-"""What each excess adds to the change of tempo that a beat may bring."""
+ERROR_HURRY, MISMATCH_HURRY, DRIFT_HURRY = 4.0, 6.0, 1.0
+"""What each excess adds to the change of tempo in a beat. One firm change is over soonest."""
 DRIFT_URGENCY = 8.0
 """A drift of an eighth of a step halves the time that a phase error is given."""
 LOST_ERROR, LOST_MISMATCH, MILD_HURRY = 0.25, 0.1, 1.2
 """Short of these errors the walker still feels the beat, and a lurch would be the worse fault."""
 SETTLING_HURRY = 2.0
 """Someone who has just set off is still speeding up, and the music goes with them."""
-MOST_CATCH_UP = 0.15
+MOST_CATCH_UP = 0.1
 MOST_FLEX = 0.2
 """How far a fill may depart from the pace to land its crash."""
 LATE_S, LATE_SLEW = 0.12, 0.008

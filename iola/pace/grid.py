@@ -9,12 +9,12 @@ from iola.pace.rhythm import LONGEST_PERIOD_S, SHORTEST_PERIOD_S, Rhythm
 
 # Standard deviations for each step, as shares of the period. A long step is not made up for by
 # the next, so the phase wanders, and faster than the pace does.
-PHASE_WANDER = 0.014
+PHASE_WANDER = 0.025
 PERIOD_WANDER = 0.006
 LIMP_WANDER = 0.002
 LEAST_JITTER_S = 0.008
 """About the best that a detector does. Noisier sources are recognised by their errors."""
-OTHER_FOOT_JITTER = 1.5
+OTHER_FOOT_JITTER = 2.0
 """A shoe feels the other foot's landing only faintly."""
 SURPRISE = 2.2
 """Errors beyond this many standard deviations say that the walker did something new."""
