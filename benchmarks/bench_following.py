@@ -19,6 +19,8 @@ from iola.walks.read import load_walk
 TAKES = {80.0: 1000.0, 90.0: 1500.0, 100.0: 2000.0, 110.0: 2500.0, 120.0: 3000.0, 130.0: 3500.0}
 GETTING_GOING_S = 20.0
 """A treadmill takes about this long to come up to speed."""
+ODD_STRIDE, UNSTEADY_S = 0.15, 3.0
+"""Walking is not steady this near its start, or a stride that is this far from the usual."""
 
 
 def measure() -> Iterator[Figure]:
@@ -115,8 +117,12 @@ def _papers_walk(song: Song, path: Path) -> Iterator[Figure]:
     yield Figure(
         "The paper's walk: phase lock R to the presses", f"{lock:.3f}", "0.85", lock >= 0.85
     )
-    change = wobble(beats_s)
-    yield Figure("Beat to beat change, p95: the paper's walk", f"{change:.1%}", "3%", change < 0.03)
+    strides_s = np.diff(presses_s)
+    odd_s = presses_s[1:][np.abs(strides_s / np.median(strides_s) - 1) > ODD_STRIDE]
+    near = np.abs(beats_s[:, None] - [presses_s[0], *odd_s]).min(axis=1) < UNSTEADY_S
+    for name, kept_s in (("whole", beats_s), (f"its steady {1 - near.mean():.0%}", beats_s[~near])):
+        change, what = wobble(kept_s), f"Beat to beat change, p95: the paper's walk, {name}"
+        yield Figure(what, f"{change:.1%}", "3%", change < 0.03)
 
 
 def _crashes(song: Song, examples: Sequence[Example], latency_ms: float) -> Iterator[Figure]:

@@ -7,7 +7,7 @@ from collections.abc import Mapping
 from dataclasses import dataclass, field
 from math import inf
 from pathlib import Path
-from typing import Any, Literal, TypeAlias
+from typing import Any, Literal, NamedTuple, TypeAlias
 
 import numpy as np
 from numpy.typing import NDArray
@@ -80,8 +80,7 @@ Observation: TypeAlias = Footfall | Forecast | Activity
 """What a detector gives."""
 
 
-@dataclass(frozen=True, slots=True)
-class Cue:
+class Cue(NamedTuple):
     """What one clip does for one tick. A voice sounds for as long as each tick has a cue for it.
 
     At the tick's first frame the clip is `position_s` into its file (negative: not yet begun), and

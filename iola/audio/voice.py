@@ -1,7 +1,6 @@
 """One clip while it sounds: warped, faded in and out, and at its gain."""
 
 from collections.abc import Sequence
-from dataclasses import replace
 from functools import cache
 from math import inf
 
@@ -58,7 +57,7 @@ class Voice:
             return None
         cue = self.cue
         position_s = cue.position_s + last_frames * cue.speed / self._rate_hz
-        sound = self.play(replace(cue, position_s=position_s), frames, others)
+        sound = self.play(cue._replace(position_s=position_s), frames, others)
         if sound is not None:
             fade = rise(min(frames, round(DECLICK_S * self._rate_hz)))
             sound[:, : len(fade)] *= fade[::-1]

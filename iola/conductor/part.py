@@ -116,7 +116,7 @@ class Part:
             until_s, fade_s = self._endings[stem.name]
             layer = self._layers.get(stem.name)
             gain = stem.gain * layers.level(stem.name, layer) if layer else stem.gain
-            if gain and position_s < min(until_s + fade_s, stem.duration_s) + LINGER_S:
+            if gain and until_s + fade_s > position_s - LINGER_S < stem.duration_s:
                 window = self._from_s, until_s, self._fade_in_s, fade_s
                 cues.append(Cue(voice, stem.path, stem.name, position_s, speed, gain, *window))
         self.position_s = next_s

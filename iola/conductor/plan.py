@@ -28,11 +28,15 @@ class Plan:
 
     @property
     def visits(self) -> list[Visit]:
+        if len(self.passages) == 1:
+            return [self.passages[0].visit]
         return list(dict.fromkeys(passage.visit for passage in self.passages))
 
     @property
     def parts(self) -> list[Part]:
         """Oldest first, so that a note ends before its successor begins."""
+        if self._is_plain:
+            return [*self.ringing, self.passages[0].part]
         fills = [part for _, branch in self._branches() for part, _ in branch.fill_parts]
         return self.ringing + [passage.part for passage in self.passages] + fills
 
@@ -75,6 +79,8 @@ class Plan:
 
     def align(self, rate: float) -> None:
         """Line up everything that is yet to start behind what is playing."""
+        if self._is_plain:
+            return
         for before, passage in zip(self.passages, self.passages[1:], strict=False):
             assert before.end is not None
             in_s = before.seconds_to(before.end, rate)
@@ -86,7 +92,7 @@ class Plan:
     def play(self, now_s: float, rate: float, layers: Layers) -> tuple[list[Cue], list[Event]]:
         events: list[Event] = []
         self.timeline = None
-        for _, branch in self._branches():
+        for _, branch in () if self._is_plain else self._branches():
             if branch.fill and not branch.fill_begun:
                 in_s = branch.fill_parts[0][0].seconds_to(0.0, rate)
                 if in_s < TICK_S:
@@ -101,6 +107,11 @@ class Plan:
         if self.ringing:
             self.ringing = [part for part in self.ringing if not part.over]
         return cues, events
+
+    @property
+    def _is_plain(self) -> bool:
+        """One passage, with nothing decided after it. Most ticks are, and so are spared work."""
+        return len(self.passages) == 1 and self.passages[0].visit.branch is None
 
     def _branches(self) -> list[tuple[Visit, Branch]]:
         return [(visit, visit.branch) for visit in self.visits if visit.branch]

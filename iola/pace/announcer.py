@@ -18,7 +18,7 @@ class StepAnnouncer:
 
     def foreseen(self, now_s: float, pace: Pace) -> Event | None:
         """The step that is expected to land in the tick that starts now."""
-        if not pace.walking:
+        if not pace.walking or pace.contact_s(pace.step + 1) >= now_s + TICK_S:
             return None
         step = pace.nearest_step(now_s)
         contact_s = pace.contact_s(step)

@@ -1,6 +1,6 @@
 """What is known of the walker's pace at one moment."""
 
-from dataclasses import dataclass
+from typing import NamedTuple
 
 from iola.events import Foot
 
@@ -8,8 +8,7 @@ SETTLING_STEPS = 10
 """People take about this many steps to reach their pace, and that is no speeding up."""
 
 
-@dataclass(frozen=True, slots=True)
-class Pace:
+class Pace(NamedTuple):
     """An even grid of steps, and how the coming footfalls are expected to stray from it.
 
     Steps are numbered, and the sensor's foot takes the even numbers. Step `step` is the latest

@@ -2,7 +2,6 @@
 
 import math
 from collections import deque
-from dataclasses import replace
 
 from iola.events import Activity, Foot, Footfall, Forecast, Observation
 from iola.pace.grid import StepGrid
@@ -48,10 +47,12 @@ class PaceTracker:
         self._forecasts: dict[Foot, Forecast] = {}
         self._recent: deque[tuple[int, float]] = deque(maxlen=CALM_STEPS + 1)
         self._held: list[tuple[int, float]] = []
+        self._stride = 1
+        """Steps from one footfall to the next: two where only one foot is felt."""
         self._strays = 0
         self._dissent = 0
         self._usual_per_minute = 0.0
-        self._hears_forecasts = False
+        self._hears_forecasts = self._stale = False
 
     def observe(self, observation: Observation) -> None:
         self._presence.observe(observation)
@@ -63,24 +64,23 @@ class PaceTracker:
         elif not self._footfalls or observation.time_s - self._footfalls[-1].time_s >= BOUNCE_S:
             self._footfalls.append(observation)
             self._step(observation)
-        if self._grid:
-            self._look_ahead(self._grid)
+        self._stale = True
 
     def advance(self, known_s: float) -> None:
-        """Everything that arrived by `known_s` has been observed."""
+        """Everything that arrived by `known_s` has been observed. This updates the forecasts."""
+        if self._grid and self._stale:
+            self._stale = False
+            self._look_ahead(self._grid)
         if self._grid and self._presence.has_stopped(known_s, self.pace.period_s, self._stride):
             self._grid = None
             self._footfalls.clear()
-            self.pace = replace(self.pace, walking=False, confidence=0.0, steadiness=0.0, trend=0.0)
-
-    @property
-    def _stride(self) -> int:
-        """Steps from one footfall to the next: two where only one foot is felt."""
-        feet = {footfall.foot for footfall in list(self._footfalls)[-3:]}
-        return 2 if len(feet) == 1 and "unknown" not in feet else 1
+            self.pace = self.pace._replace(walking=False, confidence=0.0, steadiness=0.0, trend=0.0)
 
     def _step(self, footfall: Footfall) -> None:
-        rhythm, grid = find_rhythm(list(self._footfalls)), self._grid
+        footfalls = list(self._footfalls)
+        feet = {each.foot for each in footfalls[-3:]}
+        self._stride = 2 if len(feet) == 1 and "unknown" not in feet else 1
+        rhythm, grid = find_rhythm(footfalls), self._grid
         if grid is None:
             if rhythm:
                 self._set_off(footfall, rhythm)
@@ -99,7 +99,7 @@ class PaceTracker:
         else:
             grid.note_error(error_s)
             self._presence.stray(footfall)
-            self.pace = replace(self.pace, in_flux=True, confidence=self.pace.confidence * 0.7)
+            self.pace = self.pace._replace(in_flux=True, confidence=self.pace.confidence * 0.7)
             return
         self._landed(footfall, in_flux)
 
@@ -197,4 +197,4 @@ class PaceTracker:
                 variance *= 1 - gain
             shifts_s.append(shift_s)
         reach = len(shifts_s) if self._hears_forecasts else self._stride + 1
-        self.pace = replace(self.pace, shifts_s=tuple(shifts_s), foreseen=grid.step + reach)
+        self.pace = self.pace._replace(shifts_s=tuple(shifts_s), foreseen=grid.step + reach)

@@ -71,8 +71,10 @@ def test_turning_or_mirroring_the_sensor_changes_no_footfall(placement):
 
 
 def test_samples_stamped_in_threes_in_bursts_give_the_footfalls_of_the_clean_trace():
-    clean_s = times_s(observed(signal()))
-    assert times_s(observed(transmit(signal(), Link(0.05)))) == pytest.approx(clean_s, abs=0.012)
+    clean, bursty = observed(signal()), observed(transmit(signal(), Link(0.05)))
+    # The other foot is placed from its neighbours, so it shares their errors too.
+    for foot, tolerance_s in (("same", 0.012), ("other", 0.016)):
+        assert times_s(bursty, foot) == pytest.approx(times_s(clean, foot), abs=tolerance_s)
 
 
 def test_a_crowded_link_that_loses_a_third_and_clips_hides_few_steps():

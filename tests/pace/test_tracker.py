@@ -118,6 +118,7 @@ def test_a_forecast_counts_for_more_the_surer_it_is():
         tracker, times_s = PaceTracker(), steps((100, 10))
         follow(times_s[:-1], tracker=tracker)
         tracker.observe(Forecast(times_s[-1] + 0.04, times_s[-1] - 0.3, sigma_s))
+        tracker.advance(times_s[-1] - 0.3)
         return tracker.pace.contact_s(tracker.pace.step + 1) - times_s[-1]
 
     assert shift_s(0.002) > 0.035
