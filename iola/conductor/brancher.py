@@ -104,7 +104,7 @@ class Brancher:
         if visit.branch:
             return visit.branch.to.name
         rule = self.winner(visit, end, pace)
-        return rule and " or ".join(section.name for section in self._targets(visit, rule))
+        return " or ".join(to.name for to in self._targets(visit, rule)) if rule else None
 
     def reason(self, visit: Visit, rule: Rule, beat: float, pace: Pace) -> str:
         reason = explain(rule.when, pace, visit.entry_pace, visit.form.plays(beat))
