@@ -7,6 +7,9 @@ from hypothesis import HealthCheck, settings
 
 from iola.cli.main import main
 
+# Set before numpy and torch load: their thread pools would fight those of the other test workers.
+os.environ["OPENBLAS_NUM_THREADS"] = os.environ["OMP_NUM_THREADS"] = "1"
+
 settings.register_profile(
     "seeded",
     derandomize=True,
