@@ -32,8 +32,11 @@ def command(
 
     profile = chosen_profile(profile_name, placement, model)
     found = count(load_walk(path, rate_hz=rate_hz, unit=unit), profile)
+    contact_s = found.contact_s
     if as_json:
-        click.echo(json.dumps({"steps": found.steps, "cadence": round(found.cadence, 1)}))
+        extra = {} if contact_s is None else {"contact_s": round(contact_s, 3)}
+        click.echo(json.dumps({"steps": found.steps, "cadence": round(found.cadence, 1), **extra}))
     else:
         pace = f", {found.cadence:.1f} a minute" if found.cadence else ""
-        click.echo(f"{found.steps} step{'' if found.steps == 1 else 's'}{pace}")
+        contact = "" if contact_s is None else f", {1000 * contact_s:.0f} ms on the ground"
+        click.echo(f"{found.steps} step{'' if found.steps == 1 else 's'}{pace}{contact}")

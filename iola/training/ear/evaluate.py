@@ -8,7 +8,7 @@ from pathlib import Path
 import numpy as np
 
 from iola.detection import canrun, gait, hearing, quality
-from iola.detection.tally import tally
+from iola.detection.tally import cadence_by_ear, tally
 from iola.detection.weights import Weights
 from iola.errors import IolaError
 from iola.events import Footfall, Sound, Times
@@ -55,8 +55,8 @@ class Results:
             if track.ends_s is not None:
                 errors_s = listening.contact_errors_s(heard, true_s, track.ends_s)
                 self.contact_errors_s += errors_s.tolist()
-        if true := _cadence(true_s[within(true_s, spans_s)]):
-            found_pace = _cadence(steps_s[within(steps_s, spans_s)])
+        if true := _true_cadence(true_s[within(true_s, spans_s)]):
+            found_pace = cadence_by_ear(steps_s[within(steps_s, spans_s)])
             self.medians.append(max(1 - abs(found_pace / true - 1), 0))
         self.counted += listening.accuracies(paces, true_s, times_s).tolist()
 
@@ -105,7 +105,7 @@ def false_steps_a_minute(weights: Weights, library: Library) -> dict[str, float]
     return {category: steps[category] / minutes[category] for category in sorted(steps)}
 
 
-def _cadence(steps_s: Times) -> float:
+def _true_cadence(steps_s: Times) -> float:
     return tally([Footfall(each, each) for each in steps_s.tolist()], one_shoe=False).cadence
 
 

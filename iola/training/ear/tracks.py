@@ -21,11 +21,14 @@ from iola.training.ear.shaping import (
     room,
     sped,
 )
+from iola.training.ear.soft_steps import soft_steps
 from iola.training.ear.steps import bent_steps, synthetic_steps
 
 TRACK_S = 12.0
 SLOWEST, FASTEST = 62, 205
 """Paces, a little beyond those of a treadmill."""
+SOFT_SHARE = 0.25
+"""Of walkers, those on soft ground, whose steps are the hardest to time."""
 SYNTHETIC_NOISES = (
     distractors.machine,
     distractors.machine,
@@ -89,7 +92,9 @@ def walk_track(random: Random, library: Library, steps_s: Times | None = None) -
     elif habit < 0.44:
         steps_s = steps_s[(steps_s < first_s) | (steps_s > second_s)]
     sort, count = random.random(), pick(random, (1, 2, 3, 4, VARIANTS, VARIANTS))
-    if not library.steps or sort < 0.62:
+    if sort < SOFT_SHARE:
+        sounds = soft_steps(random, count)
+    elif not library.steps or sort < 0.68:
         sounds = synthetic_steps(random, count)
     elif sort < 0.94:
         sounds = bent_steps(random, pick(random, library.surfaces()), count)
