@@ -1,6 +1,6 @@
 """Which detector a profile asks for, and running it over a whole walk."""
 
-from collections.abc import Iterator
+from collections.abc import Iterator, Mapping
 from pathlib import Path
 from typing import Any
 
@@ -28,7 +28,7 @@ def motion_detector(profile: Profile) -> Detector[Samples]:
         from iola.detection.motion import MotionDetector
 
         detector = MotionDetector(weights, profile.placement)
-    _tune(detector, profile)
+    apply_settings(detector, profile.detector)
     return detector
 
 
@@ -36,7 +36,7 @@ def sound_detector(profile: Profile) -> Detector[Sound]:
     from iola.detection.microphone import MicrophoneDetector
 
     detector: Detector[Sound] = MicrophoneDetector(sound_weights(profile))
-    _tune(detector, profile)
+    apply_settings(detector, profile.detector)
     return detector
 
 
@@ -85,7 +85,8 @@ def _weights(path: Path | None, kinds: tuple[str, ...], shipped: str) -> Weights
     return load_weights(MODELS / shipped)
 
 
-def _tune(detector: Detector[Any], profile: Profile) -> None:
+def apply_settings(detector: Detector[Any], values: Mapping[str, float]) -> None:
+    """Stored values are held to their range, and names that the detector lacks are passed over."""
     for name, setting in detector.settings.items():
-        if name in profile.detector:
-            detector.tune(name, min(max(profile.detector[name], setting.low), setting.high))
+        if name in values:
+            detector.tune(name, min(max(values[name], setting.low), setting.high))

@@ -6,6 +6,7 @@ from collections.abc import Iterator
 import numpy as np
 
 from iola.audio.clips import load_clips
+from iola.detection.choose import apply_settings
 from iola.engine import DEFAULT_RATE_HZ, Engine
 from iola.events import Block, Footfall, Reading, Samples, Sound
 from iola.song.model import Song
@@ -75,8 +76,7 @@ def _feed(engine: Engine, reading: Reading, tunings: list[Change]) -> None:
             if after is None:
                 return
             reading = after
-            if setting := detector.settings.get(name := tuning.name.removeprefix("detector.")):
-                detector.tune(name, min(max(tuning.value, setting.low), setting.high))
+            apply_settings(detector, {tuning.name.removeprefix("detector."): tuning.value})
     engine.feed(reading)
 
 
