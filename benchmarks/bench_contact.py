@@ -9,9 +9,9 @@ import soundfile
 
 from benchmarks.figure import Figure
 from iola.detection.weights import load_weights
-from iola.training.ear.listening import contact_errors_s, listen
-from iola.training.ear.mixer import contact_run
-from iola.training.ear.shaping import RATE_HZ
+from iola.training.microphone.inference import contact_errors_s, listen
+from iola.training.microphone.mixer import contact_run
+from iola.training.microphone.signals import RATE_HZ
 from iola.training.run import Run, train
 from iola.walks.walk import SoundWalk
 

@@ -9,14 +9,14 @@ import numpy as np
 
 from benchmarks.figure import Figure, data_folder
 from benchmarks.runs import announce, need_torch, runs_folder, trained
-from iola.detection.counter import count_steps
+from iola.analysis.counter import count_steps
+from iola.analysis.step_count import count
 from iola.detection.recurrent import Frames
-from iola.detection.tally import count
 from iola.detection.weights import load_weights
 from iola.profile import Profile
-from iola.training.counting.measures import CountScore, score_counts
-from iola.training.counting.tallies import Tally, read_table
 from iola.training.index import find_recordings
+from iola.training.papers.counting.measures import CountScore, score_counts
+from iola.training.papers.counting.signals import CountedSignal, read_table
 from iola.training.run import Run
 from iola.walks.read import load_walk
 
@@ -34,8 +34,8 @@ def measure() -> Iterator[Figure]:
     yield from _on_phones()
 
 
-def _cross_validated(tallies: Sequence[Tally]) -> Iterator[Figure]:
-    from iola.training.counting.folds import cross_validate
+def _cross_validated(tallies: Sequence[CountedSignal]) -> Iterator[Figure]:
+    from iola.training.papers.counting.folds import cross_validate
 
     for model, name in (("counter", "with attention"), ("plain-counter", "without attention")):
         run = Run(model, (), runs_folder() / "weallwalk" / model, bf16=True, quick=True)
@@ -49,9 +49,9 @@ def _cross_validated(tallies: Sequence[Tally]) -> Iterator[Figure]:
         yield _stretched_figure(name, counted, true)
 
 
-def _by_length_alone(tallies: Sequence[Tally]) -> Iterator[Figure]:
+def _by_length_alone(tallies: Sequence[CountedSignal]) -> Iterator[Figure]:
     """A straight line through length and count, on the same folds: what no counting at all gets."""
-    from iola.training.counting.folds import deal_folds
+    from iola.training.papers.counting.folds import deal_folds
 
     lengths = np.array([len(tally.signal) for tally in tallies])
     true, folds = np.array([tally.steps for tally in tallies]), deal_folds(tallies, FOLDS, 0)

@@ -8,8 +8,8 @@ import numpy as np
 
 from benchmarks.clicks import CRASH_HZ, Studio, listen, misses_ms, steps, walk_of
 from benchmarks.figure import Figure, data_folder
-from iola.events import Times
-from iola.song.model import Song
+from iola.arrays import Times
+from iola.core.song import Song
 from iola.training.corpus import Example, load_examples
 from iola.training.index import find_recordings
 from iola.training.scoring import within

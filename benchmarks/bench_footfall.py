@@ -18,8 +18,8 @@ from benchmarks.footfall_measures import (
     without_gravity,
 )
 from iola.detection.choose import motion_detector
-from iola.events import Samples
 from iola.profile import Profile
+from iola.readings import Samples
 from iola.training.corpus import Example, load_examples
 from iola.training.footfall.calibrate import calibrate_motion
 from iola.training.index import find_recordings
@@ -182,7 +182,7 @@ def _false_steps(name: str, group: Sequence[Heard], most: float | None) -> Figur
 
 
 def _cost(example: Example, profile: Profile) -> Iterator[Figure]:
-    from iola.training.paper.cost import paper_loop_cpu_s
+    from iola.training.papers.cost import paper_loop_cpu_s
 
     assert isinstance(example.walk, MotionWalk)
     samples = example.walk.sensors[0]

@@ -5,17 +5,17 @@ from collections.abc import Iterator
 import numpy as np
 
 from benchmarks.figure import Figure, data_folder
+from iola.arrays import Times
 from iola.audio.clips import Clips, load_clips
+from iola.core.song import Song
 from iola.engine import Engine
-from iola.events import Times
 from iola.shipped import composition_names
 from iola.song.load import load_song
-from iola.song.model import Song
-from iola.training.ear import performances
-from iola.training.ear.leak import closed_loop
-from iola.training.ear.library import Clip, load_library
-from iola.training.ear.mixer import step_times, treadmill_walk
-from iola.training.ear.shaping import RATE_HZ, Random, gain, rms, room
+from iola.training.microphone import performances
+from iola.training.microphone.leak import closed_loop
+from iola.training.microphone.library import LibrarySound, load_library
+from iola.training.microphone.mixer import step_times, treadmill_walk
+from iola.training.microphone.signals import RATE_HZ, Random, gain, rms, room
 
 STOP_S, END_S = 22.0, 32.0
 SETTLED_S = 8.0
@@ -52,7 +52,7 @@ def measure() -> Iterator[Figure]:
 
 
 def trial(
-    random: Random, song: Song, clips: Clips, surface: list[Clip] | None, pace: float
+    random: Random, song: Song, clips: Clips, surface: list[LibrarySound] | None, pace: float
 ) -> list[tuple[float, float]]:
     """For no leak, then each: how long walking outlasts the steps, and the change of pace."""
     steps_s = step_times(random, pace, 0.5, STOP_S)

@@ -12,8 +12,8 @@ import numpy as np
 
 from benchmarks.figure import Figure
 from benchmarks.live_run import SETTLE_S, real_shoe, run_live
-from iola.events import Samples
-from iola.timeline import TICK_S
+from iola.core.timeline import TICK_S
+from iola.readings import Samples
 from tests.rigs.clicks import click_frames, click_song, nearest_errors
 from tests.rigs.compare import beat_errors_s
 

@@ -10,15 +10,15 @@ import soxr
 from benchmarks.figure import Figure, data_folder
 from iola.detection.microphone import MicrophoneDetector
 from iola.detection.weights import Weights, load_weights
-from iola.events import Sound
+from iola.readings import Sound
 from iola.shipped import MODELS
-from iola.training.ear.evaluate import Results, false_steps_a_minute
-from iola.training.ear.library import Clip, Library, load_library
-from iola.training.ear.listening import listen
-from iola.training.ear.mixer import random_walk
-from iola.training.ear.shaping import RATE_HZ, looped
-from iola.training.ear.tracks import Track
-from iola.training.ear.trials import trial_walks
+from iola.training.microphone.evaluate import Results, false_steps_a_minute
+from iola.training.microphone.inference import listen
+from iola.training.microphone.library import Library, LibrarySound, load_library
+from iola.training.microphone.mixer import random_walk
+from iola.training.microphone.signals import RATE_HZ, looped
+from iola.training.microphone.tracks import Track
+from iola.training.microphone.trials import trial_walks
 from iola.training.scoring import Score, total
 from iola.walks.walk import SoundWalk
 
@@ -72,14 +72,15 @@ def _mixes(weights: Weights, paper: Weights, library: Library) -> Iterator[Figur
 def _false_steps(weights: Weights, library: Library) -> Iterator[Figure]:
     """Rhythmic noise is told apart by the second word of its name: clock, knock, clap."""
     noises = [
-        Clip(clip.name.removeprefix("rhythmic_"), clip.group, clip.sound) for clip in library.noises
+        LibrarySound(clip.name.removeprefix("rhythmic_"), clip.group, clip.sound)
+        for clip in library.noises
     ]
     for path in sorted((data_folder() / "loops").glob("loop_*.flac")):
         readings = list(SoundWalk(path, 0).readings())
         sound = soxr.resample(
             np.concatenate([each.frames for each in readings]), readings[0].rate_hz, RATE_HZ
         )
-        noises.append(Clip("drums", path.stem, looped(np.random.default_rng(0), sound, 20)))
+        noises.append(LibrarySound("drums", path.stem, looped(np.random.default_rng(0), sound, 20)))
     for name, rate in false_steps_a_minute(weights, Library(noises=tuple(noises))).items():
         duration_s = sum(len(clip.sound) for clip in noises if clip.category == name) / RATE_HZ
         yield Figure(f"False steps a minute: {name} ({duration_s:.0f} s)", f"{rate:.1f}")

@@ -13,8 +13,8 @@ import numpy as np
 
 from benchmarks.figure import Figure, Skipped
 from benchmarks.live_run import SETTLE_S, Run, real_shoe, run_live
+from iola.core.timeline import TICK_S
 from iola.shipped import composition_names
-from iola.timeline import TICK_S
 from tests.live.page.browser import find_chromium
 from tests.rigs.processes import Process, python
 

@@ -7,17 +7,17 @@ from pathlib import Path
 import numpy as np
 
 from benchmarks.figure import Figure, data_folder
-from iola.detection.gait import GaitDetector
-from iola.detection.quality import QualityJudge
+from iola.analysis.gait import GaitDetector
+from iola.analysis.quality import QualityJudge
+from iola.analysis.windows import WINDOW_S
 from iola.detection.spectrum import Spectra, spectrogram
 from iola.detection.weights import load_weights
-from iola.detection.windows import WINDOW_S
 from iola.shipped import MODELS
-from iola.training.ear.library import Library, load_library
-from iola.training.ear.mixer import background, random_walk
-from iola.training.ear.shaping import RATE_HZ, Random, pick
-from iola.training.ear.triage import Triage
-from iola.training.ear.trials import f1, gait_windows, graded_clips
+from iola.training.microphone.library import Library, load_library
+from iola.training.microphone.mixer import background, random_walk
+from iola.training.microphone.signals import RATE_HZ, Random, pick
+from iola.training.microphone.triage import Triage
+from iola.training.microphone.trials import f1, gait_windows, graded_clips
 from iola.training.run import Run
 
 CLIPS = 1000
@@ -56,8 +56,8 @@ def _dirty_set(
     """The paper's trial, and a control that drops as many clips at random."""
     import torch
 
-    from iola.training.ear.window_tasks import FixedGaitTask
     from iola.training.loop import fit
+    from iola.training.microphone.window_tasks import FixedGaitTask
 
     random = np.random.default_rng(1)
     fitting, held = train.split(0)

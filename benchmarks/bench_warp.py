@@ -15,11 +15,12 @@ import soxr
 from scipy import ndimage, signal
 
 from benchmarks.figure import Figure, data_folder
+from iola.arrays import Audio, Times
 from iola.audio.clip import Clip
 from iola.audio.clips import Clips
 from iola.audio.mixer import Mixer
-from iola.events import Audio, Cue, Times
-from iola.timeline import TICK_S, TICKS_PER_S
+from iola.core.cue import Cue
+from iola.core.timeline import TICK_S, TICKS_PER_S
 
 Stretch: TypeAlias = Callable[[Audio, Times], Audio]
 

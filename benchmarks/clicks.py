@@ -12,10 +12,12 @@ import numpy as np
 import soundfile
 import yaml
 
-from iola.events import Audio, Event, Foot, Footfall, Times
+from iola.arrays import Audio, Times
+from iola.core.events import Event
+from iola.core.observations import Foot, Footfall
+from iola.core.song import Song
 from iola.offline.perform import perform
 from iola.song.load import load_song
-from iola.song.model import Song
 from iola.walks.setup import Setup
 from iola.walks.walk import FootfallWalk, Walk
 

@@ -4,9 +4,10 @@ from dataclasses import dataclass, replace
 
 import numpy as np
 
+from iola.analysis.step_count import count_footfalls
+from iola.arrays import Times
+from iola.core.observations import Footfall, Forecast, Placement
 from iola.detection.choose import observe
-from iola.detection.tally import tally
-from iola.events import Footfall, Forecast, Placement, Times
 from iola.profile import Profile
 from iola.training.corpus import Example
 from iola.training.index import Recording
@@ -109,7 +110,9 @@ def stride_ratios(heard: Heard) -> Times:
 
 def count_accuracy(heard: Heard) -> float:
     """Over the whole recording, with the phone being put away and taken out."""
-    return 1 - abs(tally(heard.footfalls, one_shoe=True).steps / len(heard.example.times_s) - 1)
+    return 1 - abs(
+        count_footfalls(heard.footfalls, one_shoe=True).steps / len(heard.example.times_s) - 1
+    )
 
 
 def without_gravity(example: Example, memory_s: float = 0.5) -> Example:

@@ -17,9 +17,9 @@ CRASH = bytes([0x99, 49])
 
 def attach(notes: str) -> None:
     """Time this process's ticks and MIDI crashes, and write the times down at exit."""
+    from iola.core.timeline import TICK_S
     from iola.live.player import Player
     from iola.outputs.midi_port import MidiPort
-    from iola.timeline import TICK_S
 
     ticks_s = array("f")
     crashes_s: list[float] = []

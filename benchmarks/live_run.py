@@ -13,11 +13,12 @@ import numpy as np
 import psutil
 
 from benchmarks.figure import Skipped, data_folder
-from iola.events import Samples, Times
+from iola.arrays import Times
+from iola.readings import Samples
 from iola.walks.read import load_walk
 from iola.walks.walk import MotionWalk
 from tests.rigs.bluetooth import Bluetooth, Board
-from tests.rigs.jack import DEVICE, Ear, Heard, Jack
+from tests.rigs.jack import DEVICE, Capture, Heard, Jack
 from tests.rigs.processes import Missing, Process, python, start_iola
 
 REAL_WALK = "walks/movingreality/pp02_000_leftfoot.csv.gz"
@@ -78,7 +79,7 @@ def run_live(
             radio = stack.enter_context(Bluetooth(*boards))
         except Missing as reason:
             raise Skipped(str(reason)) from reason
-        ear = stack.enter_context(Ear(jack, keep_audio=keep_audio))
+        capture = stack.enter_context(Capture(jack, keep_audio=keep_audio))
         canary = stack.enter_context(python("benchmarks.live_probe", env={}))
         notes = Path(stack.enter_context(tempfile.TemporaryDirectory())) / "notes.json"
         probe = f"from benchmarks.live_probe import attach; attach({str(notes)!r})"
@@ -94,7 +95,7 @@ def run_live(
         ended_s = time.perf_counter()
         if iola.stop():
             raise RuntimeError(iola.text)
-        heard = ear.heard()
+        heard = capture.heard()
         heard = replace(heard, gaps_s=[gap_s for gap_s in heard.gaps_s if gap_s < ended_s])
         noted = json.loads(notes.read_text())
         freezes = (line.split() for line in canary.lines)

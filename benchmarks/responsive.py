@@ -5,11 +5,11 @@ from dataclasses import replace
 import numpy as np
 
 from benchmarks.clicks import CLICK_S, RATE_HZ, find_clicks
+from iola.arrays import Times
+from iola.core.song import Song
+from iola.core.timeline import TICKS_PER_S
 from iola.engine import Engine
-from iola.events import Times
-from iola.song.model import Song
-from iola.timeline import TICKS_PER_S
-from iola.walks.walker import Walker
+from iola.simulation.walker import Walker
 
 DETECTION_S = 0.06
 """How long after a foot lands the engine is told."""

@@ -7,11 +7,14 @@ from importlib import import_module
 from typing import TYPE_CHECKING, Any
 
 if TYPE_CHECKING:
+    from iola.audio.block import Block
+    from iola.core.errors import IolaError
+    from iola.core.events import Event, Status
+    from iola.core.observations import Footfall
     from iola.engine import Engine
-    from iola.errors import IolaError
-    from iola.events import Block, Event, Footfall, Samples, Sound, Status
     from iola.offline.render import render
     from iola.profile import Profile, load_profile
+    from iola.readings import Samples, Sound
     from iola.song.load import load_song
     from iola.walks.read import load_walk
 
@@ -32,7 +35,18 @@ __all__ = [
 ]
 
 # Cheapest first: a name is loaded on first use, so that the command line starts fast.
-_MODULES = ("errors", "events", "profile", "walks.read", "song.load", "engine", "offline.render")
+_MODULES = (
+    "core.errors",
+    "core.events",
+    "core.observations",
+    "readings",
+    "audio.block",
+    "profile",
+    "walks.read",
+    "song.load",
+    "engine",
+    "offline.render",
+)
 
 
 def __getattr__(name: str) -> Any:

@@ -6,7 +6,7 @@ from collections.abc import Iterable, Iterator
 from contextlib import contextmanager, suppress
 from pathlib import Path
 
-from iola.errors import IolaError
+from iola.core.errors import IolaError
 
 
 @contextmanager

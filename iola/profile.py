@@ -9,8 +9,8 @@ from pathlib import Path
 from typing import Any
 
 from iola.atomic import writing
-from iola.errors import IolaError, did_you_mean
-from iola.events import Placement
+from iola.core.errors import IolaError, did_you_mean
+from iola.core.observations import Placement
 
 FORMAT_VERSION = 1
 DEFAULT_NAME = "default"

@@ -5,7 +5,7 @@ import io
 from pathlib import Path
 from typing import IO
 
-from iola.errors import IolaError
+from iola.core.errors import IolaError
 
 SNIFF_BYTES = 512
 """Enough of a file's start to tell its format and encoding."""

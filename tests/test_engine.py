@@ -7,12 +7,12 @@ import iola
 from benchmarks.clicks import RATE_HZ, Studio, find_clicks, listen, steps, walk_of
 from iola.detection.motion import MotionDetector
 from iola.offline.perform import perform
-from iola.walks.gait import sensor_signal
-from iola.walks.link import CROWDED, transmit
-from iola.walks.plan import parse_plan
+from iola.simulation.gait import sensor_signal
+from iola.simulation.link import CROWDED, transmit
+from iola.simulation.pace_plan import parse_plan
+from iola.simulation.walker import simulate_footfalls
 from iola.walks.setup import Change, Setup
 from iola.walks.walk import MotionWalk
-from iola.walks.walker import simulate_footfalls
 
 
 @pytest.fixture(scope="module")

@@ -5,7 +5,7 @@ import pytest
 
 from benchmarks.clicks import Studio
 from benchmarks.responsive import pull, walk_to
-from iola.walks.walker import Walker
+from iola.simulation.walker import Walker
 
 
 def click_song(folder, **keys):

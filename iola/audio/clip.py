@@ -6,8 +6,8 @@ from typing import Self
 import numpy as np
 from numpy.typing import NDArray
 
+from iola.arrays import Audio
 from iola.audio.onsets import Onset, find_onsets
-from iola.events import Audio
 
 INT16_STEP = 2.0**-15
 

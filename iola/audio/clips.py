@@ -11,11 +11,9 @@ import numpy as np
 
 from iola.audio.clip import Clip
 from iola.audio.decode import decode_clip
-from iola.song.model import Song
+from iola.core.ding import DING, DING_S
+from iola.core.song import Song
 
-DING = Path("<ding>")
-"""The path of a built-in bell."""
-DING_S = 0.35
 DING_PARTIALS = ((1568.0, 0.2, 0.05), (3136.0, 0.06, 0.03), (4310.0, 0.04, 0.015))
 """Frequency in Hz, amplitude and decay in seconds: high and short, to carry over any music."""
 MAX_THREADS = 4

@@ -5,9 +5,9 @@ from pathlib import Path
 import numpy as np
 import soundfile
 
+from iola.arrays import Audio
 from iola.audio.clip import Clip
-from iola.errors import IolaError
-from iola.events import Audio
+from iola.core.errors import IolaError
 from iola.sound_file import probe
 
 # Nothing audible is lost when these are held in 16 bits.

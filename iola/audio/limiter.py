@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from iola.events import Audio
+from iola.arrays import Audio
 
 CEILING = 0.89
 """1 dB under full scale, because MP3, Ogg and Bluetooth codecs overshoot."""

@@ -5,10 +5,12 @@ from pathlib import Path
 
 import numpy as np
 
+from iola.arrays import Audio
 from iola.audio.clips import Clips
 from iola.audio.limiter import Limiter
 from iola.audio.voice import Voice
-from iola.events import Audio, Cue
+from iola.core.cue import Cue
+from iola.core.timeline import TICKS_PER_S
 
 
 class Mixer:
@@ -18,6 +20,27 @@ class Mixer:
         self._limiter = Limiter(rate_hz)
         self._voices: dict[int, Voice] = {}
         self._last_frames = 0
+        self._rate_hz, self._ticks = rate_hz, 0
+        self._mixed: list[tuple[Audio, dict[str, Audio]]] = []
+        self.frames_ready = 0
+
+    def play(self, cues: Sequence[Cue]) -> None:
+        """Mix the next tick, and keep it until it is taken."""
+        start = self._ticks * self._rate_hz // TICKS_PER_S
+        self._ticks += 1
+        frames = self._ticks * self._rate_hz // TICKS_PER_S - start
+        self._mixed.append(self.mix(cues, frames))
+        self.frames_ready += frames
+
+    def take(self, frames: int) -> tuple[Audio, dict[str, Audio]]:
+        """The oldest of the frames that are ready, and their stems."""
+        audio, stems = _joined(self._mixed)
+        self.frames_ready -= frames
+        if not self.frames_ready:
+            self._mixed = []
+            return audio, stems
+        self._mixed = [(audio[frames:], {name: stem[frames:] for name, stem in stems.items()})]
+        return audio[:frames], {name: stem[:frames] for name, stem in stems.items()}
 
     def add_clips(self, clips: Clips, in_use: Iterable[Path] = ()) -> None:
         """New voices take these first. Older clips go, unless they alone hold a path in use."""
@@ -58,3 +81,13 @@ def _interleaved(sound: Audio) -> Audio:
     frames = np.empty(sound.shape[::-1], np.float32)
     frames[:, 0], frames[:, 1] = sound[0], sound[1]
     return frames
+
+
+def _joined(pieces: list[tuple[Audio, dict[str, Audio]]]) -> tuple[Audio, dict[str, Audio]]:
+    if len(pieces) <= 1:
+        return pieces[0] if pieces else (np.zeros((0, 2), np.float32), {})
+    names = dict.fromkeys(name for _, stems in pieces for name in stems)
+    return np.concatenate([audio for audio, _ in pieces]), {
+        name: np.concatenate([stems.get(name, np.zeros_like(audio)) for audio, stems in pieces])
+        for name in names
+    }

@@ -9,7 +9,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from iola.events import Audio
+from iola.arrays import Audio
 
 HOP_S = 0.00133
 ATTACK_HOPS = 4

@@ -4,7 +4,7 @@ from functools import cache
 
 import numpy as np
 
-from iola.events import Audio
+from iola.arrays import Audio
 
 COARSE_STRIDE = 4
 """The first search looks at every fourth sample, for a sixteenth of the work."""

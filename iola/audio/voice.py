@@ -6,10 +6,11 @@ from math import inf
 
 import numpy as np
 
+from iola.arrays import Audio
 from iola.audio.clip import Clip
 from iola.audio.splice import rise
 from iola.audio.warp import Warp
-from iola.events import Audio, Cue
+from iola.core.cue import Cue
 
 DECLICK_S = 0.004
 """The fade of a voice that starts or stops in mid-sound with none of its own."""

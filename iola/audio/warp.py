@@ -10,10 +10,10 @@ from bisect import bisect_left
 
 import numpy as np
 
+from iola.arrays import Audio
 from iola.audio.clip import Clip
 from iola.audio.onsets import Onset
 from iola.audio.splice import ALIKE, best_match, crossfade, morph
-from iola.events import Audio
 
 GUARD_S = 0.003
 """A splice ends this long before an onset."""

@@ -9,7 +9,7 @@ import click
 from iola.cli.options import FILE, chosen_profile, detector_options, walk_options
 
 if TYPE_CHECKING:
-    from iola.events import Placement
+    from iola.core.observations import Placement
 
 
 @click.command()
@@ -27,7 +27,7 @@ def command(
     unit: str | None,
 ) -> None:
     """Count a walk's steps, of both feet, and give its cadence in steps a minute."""
-    from iola.detection.tally import count
+    from iola.analysis.step_count import count
     from iola.walks.read import load_walk
 
     profile = chosen_profile(profile_name, placement, model)

@@ -22,11 +22,11 @@ STORY = "sets off at 97 steps a minute, speeds up to 121, slows to 96 and stops"
 def command(output: Path | None) -> None:
     """Play a shipped song to a simulated walk."""
     from iola.offline.render import render
+    from iola.simulation.gait import sensor_signal
+    from iola.simulation.pace_plan import parse_plan
+    from iola.simulation.walker import simulate_footfalls
     from iola.song.load import load_song
-    from iola.walks.gait import sensor_signal
-    from iola.walks.plan import parse_plan
     from iola.walks.walk import MotionWalk
-    from iola.walks.walker import simulate_footfalls
 
     song, plan = load_song(SONG), parse_plan(PLAN)
     signal = sensor_signal(simulate_footfalls(plan), "shoe", duration_s=plan.duration_s)
@@ -34,10 +34,11 @@ def command(output: Path | None) -> None:
     click.echo(f"{song.title}, for a simulated walker who {STORY}.", err=True)
     if output is None:
         from iola.host.portaudio import NoSoundDevice
-        from iola.live.session import play_walk
+        from iola.live.session import Session
+        from iola.live.terminal import perform
 
         try:
-            play_walk(song, walk)
+            perform(Session([walk], song))
             return
         except NoSoundDevice as error:
             names = chain(["iola-demo.flac"], (f"iola-demo-{number}.flac" for number in count(2)))

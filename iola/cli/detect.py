@@ -8,7 +8,7 @@ import click
 from iola.cli.options import FILE, chosen_profile, detector_options, walk_options
 
 if TYPE_CHECKING:
-    from iola.events import Placement
+    from iola.core.observations import Placement
 
 
 @click.command()

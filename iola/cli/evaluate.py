@@ -8,7 +8,7 @@ import click
 from iola.cli.options import FILE, chosen_profile, detector_options
 
 if TYPE_CHECKING:
-    from iola.events import Placement
+    from iola.core.observations import Placement
 
 PLOT_ENDINGS = (".png", ".svg", ".pdf")
 
@@ -31,7 +31,7 @@ def command(
     DATA is recordings, folders of them, or an index.csv, whose `test` rows are used.
     """
     from iola.atomic import refuse_clashes
-    from iola.errors import IolaError
+    from iola.core.errors import IolaError
     from iola.training.evaluation import evaluate
     from iola.training.plot import plot_trials
 

@@ -7,7 +7,7 @@ import signal
 import click
 
 from iola.cli.options import BAD_INPUT
-from iola.errors import IolaError
+from iola.core.errors import IolaError
 
 COMMANDS = (
     "demo", "play", "render", "detect", "count", "record", "devices", "latency",

@@ -9,7 +9,7 @@ from typing import TYPE_CHECKING, Any, TypeVar
 import click
 
 if TYPE_CHECKING:
-    from iola.events import Placement
+    from iola.core.observations import Placement
     from iola.profile import Profile
 
 _Command = TypeVar("_Command", bound=Callable[..., Any])

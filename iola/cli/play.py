@@ -6,7 +6,7 @@ import click
 from iola.cli import options
 
 if TYPE_CHECKING:
-    from iola.events import Placement
+    from iola.core.observations import Placement
 
 _OFFSET = options.Number(-1000, 1000)
 

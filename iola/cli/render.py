@@ -13,9 +13,9 @@ from iola.cli import options
 from iola.cli.options import FILE
 
 if TYPE_CHECKING:
-    from iola.events import Placement
+    from iola.core.observations import Placement
+    from iola.core.song import Song
     from iola.offline.render import Summary
-    from iola.song.model import Song
     from iola.walks.walk import Walk
 
 EXTRAS = {"midi": ".mid", "events": ".jsonl", "report": ".html", "stems": "-stems"}
@@ -162,7 +162,7 @@ def _render_folder(job: _FolderJob, source: Path) -> int:
     from tqdm import tqdm
 
     from iola.atomic import making_folder, refuse_clashes
-    from iola.errors import IolaError
+    from iola.core.errors import IolaError
     from iola.offline.batch import find_walks, reach_table, render_all
 
     walks = find_walks(source)

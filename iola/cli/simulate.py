@@ -9,7 +9,7 @@ import click
 from iola.cli.options import FILE, Number, seed_option
 
 if TYPE_CHECKING:
-    from iola.events import Placement
+    from iola.core.observations import Placement
 
 
 @click.command("simulate")
@@ -54,17 +54,17 @@ def command(
     Paces are in steps a minute. The walk is a list of footfalls, or with --placement a sensor's
     signal. Only a file that was simulated is ever replaced.
     """
-    from iola.walks import simulated
-    from iola.walks.plan import parse_plan
-    from iola.walks.walker import simulate_footfalls
+    from iola.simulation import files
+    from iola.simulation.pace_plan import parse_plan
+    from iola.simulation.walker import simulate_footfalls
 
     if rate_hz and not placement:
         raise click.UsageError("--rate is for a sensor's signal. Add --placement shoe or body.")
     plan, seed = parse_plan(" ".join(words)), seed or 0
     footfalls = simulate_footfalls(plan, seed=seed, variability=variability / 100)
-    steps = simulated.footfall_lines(footfalls)
+    steps = files.footfall_lines(footfalls)
     if placement:
-        walk = simulated.signal_lines(footfalls, placement, plan.duration_s, rate_hz or 100, seed)
+        walk = files.signal_lines(footfalls, placement, plan.duration_s, rate_hz or 100, seed)
     elif footfalls:
         walk = steps
     else:
@@ -72,7 +72,7 @@ def command(
     if output is None:
         sys.stdout.writelines(walk)
         return
-    simulated.save(output, walk, labels=steps if placement else None)
+    files.save(output, walk, labels=steps if placement else None)
     click.echo(f"Wrote {output}: {len(footfalls)} steps in {plan.duration_s:g} s.", err=True)
     if not placement and not plan.legs[-1].to_pace:
         click.echo(

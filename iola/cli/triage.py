@@ -29,10 +29,10 @@ def command(folder: Path, output: Path, sheet: Path | None, models: tuple[Path, 
     how clear its steps are. Nothing is moved or deleted.
     """
     from iola.atomic import refuse_clashes, writing
-    from iola.errors import IolaError
-    from iola.training.ear.recordings import shoe_path
-    from iola.training.ear.sheet import draw_sheet
-    from iola.training.ear.triage import Triage, printable, ranked, sound_files, write_table
+    from iola.core.errors import IolaError
+    from iola.training.microphone.recordings import shoe_path
+    from iola.training.microphone.thumbnails import draw_thumbnails
+    from iola.training.microphone.triage import Triage, printable, ranked, sound_files, write_table
     from iola.walks.labels import label_path
 
     for path, suffix in ((output, ".csv"), (sheet, ".png")):
@@ -57,7 +57,7 @@ def command(folder: Path, output: Path, sheet: Path | None, models: tuple[Path, 
             raise IolaError(f"No clip in {folder} can be read. {printable(ranking[0][1].note)}")
         write_table(table, ranking)
         if picture:
-            draw_sheet(picture, ranking)
+            draw_thumbnails(picture, ranking)
     for name, rating in ranking:
         note = f"  ({rating.note})" if rating.note else ""
         click.echo(printable(f"{rating.verdict:<10} {rating.score:.2f}  {name}{note}"))

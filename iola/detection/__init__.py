@@ -1,1 +1,1 @@
-"""Footfalls and forecasts from samples or sound, in numpy alone."""
+"""The networks that run live, in numpy alone, and their weights."""

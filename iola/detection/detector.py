@@ -1,32 +1,13 @@
 """What every detector offers."""
 
 from collections.abc import Mapping
-from dataclasses import dataclass
 from typing import Protocol, TypeVar
 
-from iola.events import Observation, Samples, Sound
+from iola.core.observations import Observation
+from iola.core.sensing.tuning import Setting, TracePoint
+from iola.readings import Samples, Sound
 
 _Input_contra = TypeVar("_Input_contra", Samples, Sound, contravariant=True)
-
-
-@dataclass(frozen=True, slots=True)
-class Setting:
-    """A number that can be turned while a detector runs."""
-
-    label: str
-    value: float
-    low: float
-    high: float
-    step: float
-
-
-@dataclass(frozen=True, slots=True)
-class TracePoint:
-    """One point of the tuning graph: the signal's size, and the confidence (0 to 1) in a step."""
-
-    time_s: float
-    signal: float
-    confidence: float
 
 
 class Detector(Protocol[_Input_contra]):

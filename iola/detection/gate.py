@@ -7,11 +7,15 @@ from dataclasses import replace
 
 import numpy as np
 
-from iola.detection.detector import Setting, TracePoint
+from iola.arrays import Times
+from iola.core.observations import Footfall, Observation
+from iola.core.sensing.resampler import Resampler
+from iola.core.sensing.sample_clock import MAX_G, SampleClock
+from iola.core.sensing.tuning import Setting, TracePoint
 from iola.detection.recurrent import Frames, Linear, Recurrent, sigmoid
+from iola.detection.timed import Timed
 from iola.detection.weights import Weights
-from iola.events import Footfall, Observation, Samples, Times
-from iola.walks.clock import MAX_G, Resampler, SampleClock
+from iola.readings import Samples, plain
 
 KIND = "conv-lstm"
 RATE_HZ = 200
@@ -32,7 +36,7 @@ SETTINGS = {
 """The paper gives the thresholds and the gap, and leaves N of M open."""
 
 
-class Features:
+class GateInputs:
     """The network's inputs, unscaled: from samples as they come, or else at an even `RATE_HZ`."""
 
     def __init__(self, resample: bool) -> None:
@@ -43,7 +47,7 @@ class Features:
         """Each frame's time, its features, and the arrival by which it was known."""
         if self._grid:
             clock, resampler = self._grid
-            even = resampler.feed(clock.feed(samples))
+            even = Timed.of(resampler.feed(clock.feed(plain(samples))))
             times_s, accel_g, known_s = even.taken_s, even.accel_g, even.known_s
             gaps_ms = np.full(len(times_s), 1000 / RATE_HZ)
         else:
@@ -58,7 +62,7 @@ class Features:
 
 
 class ConvLSTM:
-    """The twin in numpy of `iola.training.paper.networks.ConvLSTM`, with its scaler."""
+    """The twin in numpy of `iola.training.papers.networks.ConvLSTM`, with its scaler."""
 
     def __init__(self, weights: Weights) -> None:
         self._mean, self._scale = (
@@ -127,7 +131,7 @@ class GateDetector:
     def __init__(self, weights: Weights) -> None:
         self.trace: list[TracePoint] | None = None
         self._network = ConvLSTM(weights)
-        self._features = Features(bool(weights.number("resample", 0, 1)))
+        self._features = GateInputs(bool(weights.number("resample", 0, 1)))
         self._gate = Gate()
         self._times_s: deque[float] = deque(maxlen=WINDOW)
         self._frames: deque[Frames] = deque(maxlen=WINDOW)

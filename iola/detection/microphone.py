@@ -6,23 +6,25 @@ from typing import NamedTuple
 
 import numpy as np
 
-from iola.detection.detector import Setting, TracePoint
-from iola.detection.hearing import (
+from iola.arrays import Audio, Times
+from iola.core.errors import IolaError, did_you_mean
+from iola.core.observations import Activity, Footfall, Observation
+from iola.core.sensing.tuning import Setting, TracePoint
+from iola.detection.microphone_network import (
     CONTACT,
     CONTACT_UNIT_S,
-    HINDSIGHT_S,
     HOP_FRAMES,
     HOP_S,
+    LAG_S,
     STEP,
     USUAL_CONTACT_S,
     WALKING,
-    Hearing,
+    MicrophoneNetwork,
 )
 from iola.detection.recurrent import sigmoid
 from iola.detection.spectrum import FRAME_HZ, Framer, Spectra, band_power
 from iola.detection.weights import Weights
-from iola.errors import IolaError, did_you_mean
-from iola.events import Activity, Audio, Footfall, Observation, Sound, Times
+from iola.readings import Sound
 
 THRESHOLDS = (0.05, 0.95)
 SHORTEST_STEP_S = 0.23
@@ -30,7 +32,7 @@ SHORTEST_STEP_S = 0.23
 ACTIVITY_HOPS = 5
 SLIP_S = 0.002
 """A reading that starts further than this from where the last one ended moves the clock."""
-IMPACT_HOPS = round(HINDSIGHT_S / HOP_S) + 2
+IMPACT_HOPS = round(LAG_S / HOP_S) + 2
 FORCE_STEPS = 20
 """Force is loudness against about this many steps, since a microphone's gain is unknown."""
 FORCE_RANGE_DB = 24.0
@@ -57,7 +59,7 @@ class PeakPicker:
         if top < self.threshold or top <= before or top < confidence:
             return None
         between_hops = (before - confidence) / (2 * (before - 2 * top + confidence))
-        time_s = (self._hops - 1 + between_hops) * HOP_S - HINDSIGHT_S
+        time_s = (self._hops - 1 + between_hops) * HOP_S - LAG_S
         if time_s < 0 or time_s - self._last_s < SHORTEST_STEP_S:
             return None
         self._last_s = time_s
@@ -78,7 +80,7 @@ class MicrophoneDetector:
         self.contact_s: float | None = None
         """Ground contact time as of the last step, from a model that has learnt it."""
         self._knows_contact = weights.meta.get("contact") is True
-        self._hearing = Hearing(weights)
+        self._network = MicrophoneNetwork(weights)
         self._picker = PeakPicker(weights.number("threshold", 0, 1))
         self._framer: Framer | None = None
         self._framer_start_s = 0.0
@@ -125,7 +127,7 @@ class MicrophoneDetector:
         return framer
 
     def _hop(self, power: Spectra, now_s: float) -> list[Observation]:
-        outputs = self._hearing.head(self._hearing(power))[0]
+        outputs = self._network.head(self._network(power))[0]
         chances = sigmoid(outputs).tolist()
         self._hops += 1
         self._levels_db.append(10 * float(np.log10(power.sum() + 1e-20)))
@@ -141,7 +143,7 @@ class MicrophoneDetector:
             then_db = self._levels_db[min(1, len(self._levels_db) - 1)]
             usual_db = self._usual_db if self._steps else max(self._levels_db)
             size = min(10 ** ((then_db - usual_db) / 20), 4.0)
-            self.trace.append(TracePoint(now_s - HINDSIGHT_S, size, chances[STEP]))
+            self.trace.append(TracePoint(now_s - LAG_S, size, chances[STEP]))
         return observations
 
     def _force(self) -> float:

@@ -8,8 +8,9 @@ import numpy as np
 from numpy.lib.stride_tricks import sliding_window_view
 from numpy.typing import NDArray
 
-from iola.errors import IolaError
-from iola.events import Audio, Sound
+from iola.arrays import Audio
+from iola.core.errors import IolaError
+from iola.readings import Sound
 
 Spectra: TypeAlias = NDArray[np.float32]
 """A value for each frame and band: (frames, ..., BANDS)."""

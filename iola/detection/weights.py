@@ -14,7 +14,7 @@ import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
 from iola.atomic import writing
-from iola.errors import IolaError
+from iola.core.errors import IolaError
 
 FORMAT_VERSION = 1
 MAX_BYTES = 200_000_000

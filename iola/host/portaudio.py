@@ -4,7 +4,7 @@ import atexit
 from dataclasses import dataclass
 from typing import Any, Literal
 
-from iola.errors import IolaError, did_you_mean
+from iola.core.errors import IolaError, did_you_mean
 
 Direction = Literal["input", "output"]
 

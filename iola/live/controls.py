@@ -6,15 +6,15 @@ from dataclasses import replace
 from pathlib import Path
 
 from iola.audio.clips import Clips
-from iola.errors import IolaError, did_you_mean
+from iola.core.errors import IolaError, did_you_mean
+from iola.core.song import Song
 from iola.host.clock import host_s
 from iola.live.player import Player
-from iola.live.recording import Recording
+from iola.live.recording import RecordingSwitch
 from iola.live.tap_along import TapAlong
 from iola.live.view import Measurement, News, Snapshot
 from iola.profile import MAX_LATENCY_MS, Profile, save_profile
 from iola.sensors.tap import FASTEST_PACE, SLOWEST_PACE, Tap
-from iola.song.model import Song
 
 TRACE_S = 5.0
 """Detectors keep a trace for this long after someone last asked for news."""
@@ -29,7 +29,7 @@ class Controls:
     def __init__(
         self,
         player: Player,
-        recording: Recording,
+        recording: RecordingSwitch,
         song: Song | None,
         on_song: Callable[[Song], None],
         device: str | None,

@@ -3,7 +3,7 @@
 from collections.abc import Callable, Iterator
 from functools import partial
 
-from iola.errors import IolaError
+from iola.core.errors import IolaError
 from iola.host import portaudio
 from iola.live.status_line import printable
 from iola.outputs.midi_port import port_names

@@ -7,13 +7,15 @@ from dataclasses import replace
 from math import ceil
 
 import numpy as np
-from numpy.typing import NDArray
 
-from iola.events import Foot, Footfall, Reading, Samples, Times
+from iola.arrays import Times
+from iola.core.observations import Foot, Footfall
+from iola.core.sensing.samples import Vector
 from iola.host.clock import WalkClock
-from iola.live.view import Link
+from iola.live.recorder import Mark
+from iola.live.view import LinkStatus
+from iola.readings import Reading, Samples
 from iola.sensors.sensor import Sensor
-from iola.walks.recorder import Mark
 
 QUALITY_S = 3.0
 MAX_WAITING = 10_000
@@ -89,11 +91,12 @@ class SensorInlet:
     def now_s(self) -> float | None:
         return self._inbox.clock.now_s() if self._inbox.clock.started else None
 
-    def samples(self, accel_g: NDArray[np.float32], age_s: Times | None = None) -> None:
+    def samples(self, accel_g: Sequence[Vector], age_s: Times | None = None) -> None:
         def stamped(stamp_s: float) -> Samples:
             self._arrivals.append((stamp_s, len(accel_g)))
             taken_s = None if age_s is None else stamp_s - np.round(age_s * 1000, 3) / 1000
-            return Samples(np.array([stamp_s] * len(accel_g)), accel_g, self.channel, taken_s)
+            arrival_s = np.array([stamp_s] * len(accel_g))
+            return Samples(arrival_s, np.array(accel_g, np.float32), self.channel, taken_s)
 
         self.streams = self.ready = True
         self._inbox.put(stamped, first_sample=True)
@@ -123,11 +126,11 @@ class SensorInlet:
     def warn(self, text: str) -> None:
         self._inbox.warn(text)
 
-    def link(self) -> Link:
+    def link(self) -> LinkStatus:
         sensor, now_s, quality = self.sensor, self.now_s(), None
         if sensor.rate_hz and now_s:
             with self._inbox.lock:
                 arrivals = list(self._arrivals)
             received = sum(count for at_s, count in arrivals if at_s > now_s - QUALITY_S)
             quality = min(received / (sensor.rate_hz * min(now_s, QUALITY_S)), 1.0)
-        return Link(sensor.name, sensor.connected, quality, sensor.battery_percent)
+        return LinkStatus(sensor.name, sensor.connected, quality, sensor.battery_percent)

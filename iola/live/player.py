@@ -10,18 +10,21 @@ from typing import Protocol
 
 import numpy as np
 
-from iola.detection.detector import Setting
+from iola.arrays import Audio
+from iola.audio.block import Block
+from iola.core.events import Event, Status
+from iola.core.sensing.tuning import Setting
+from iola.core.timeline import TICK_S, TICKS_PER_S
 from iola.engine import Engine
-from iola.events import Audio, Block, Event, Samples, Sound, Status
 from iola.host.clock import host_s
 from iola.host.scheduling import raise_priority
 from iola.live.inbox import Inbox
+from iola.live.recorder import Mark, Recorder
 from iola.live.tap_along import TapAlong
 from iola.live.view import Feed
 from iola.outputs.midi_score import starts_note
 from iola.outputs.playhead import Playhead
-from iola.timeline import TICK_S, TICKS_PER_S
-from iola.walks.recorder import Mark, Recorder
+from iola.readings import Samples, Sound
 from iola.walks.setup import Change
 
 IDLE_S = 0.002

@@ -5,8 +5,8 @@ from collections.abc import Callable
 from math import log2
 
 from iola.audio.clips import Clips
+from iola.core.song import Song, Take
 from iola.sensors.tap import USUAL_PACE
-from iola.song.model import Song, Take
 
 
 def preload(

@@ -4,14 +4,14 @@ from concurrent.futures import ThreadPoolExecutor
 from dataclasses import replace
 from pathlib import Path
 
-from iola.errors import IolaError
+from iola.core.errors import IolaError
 from iola.live.player import Player
+from iola.live.recorder import Contents, Recorder
 from iola.profile import Profile
-from iola.walks.recorder import Contents, Recorder
 from iola.walks.setup import Setup
 
 
-class Recording:
+class RecordingSwitch:
     def __init__(self, player: Player, wanted: Path, setup: Setup | None) -> None:
         """With no `setup`, nothing is heard, and so nothing is kept about how it sounded."""
         sensors = [inlet.sensor for inlet in player.inbox.inlets]

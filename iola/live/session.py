@@ -9,22 +9,22 @@ from functools import partial
 from pathlib import Path
 
 from iola.audio.clips import load_clips
+from iola.core.errors import IolaError
+from iola.core.events import Event
+from iola.core.song import Song
 from iola.engine import Engine
-from iola.errors import IolaError
-from iola.events import Event
 from iola.host.clock import WalkClock
 from iola.host.scheduling import responsive
 from iola.live.controls import Controls
 from iola.live.inbox import Inbox
 from iola.live.player import Output, Player
 from iola.live.preload import preload
-from iola.live.recording import Recording
+from iola.live.recording import RecordingSwitch
 from iola.live.view import Feed
 from iola.outputs.midi_port import MidiPort
 from iola.outputs.speakers import USUAL_RATE_HZ, Speakers
 from iola.profile import DEFAULT_NAME, Profile
 from iola.sensors.choose import choose_sensors
-from iola.song.model import Song
 from iola.walks.setup import Setup
 from iola.walks.walk import Walk
 
@@ -133,7 +133,7 @@ class Performance:
         setup = None if session.only_records else Setup(seed=session.seed, ding=session.ding)
         self.controls = Controls(
             player,
-            Recording(player, session.record or Path(), setup),
+            RecordingSwitch(player, session.record or Path(), setup),
             session.song,
             self._number_sections,
             self._speakers.name if self._speakers else None,
@@ -222,10 +222,3 @@ def playing(session: Session) -> Iterator[Controls]:
         performance.begin()
         yield performance.controls
         performance.check()
-
-
-def play_walk(song: Song, walk: Walk) -> None:
-    """Play a song to a walk, to its end. Raises NoSoundDevice before anything plays."""
-    from iola.live.terminal import perform
-
-    perform(Session([walk], song))

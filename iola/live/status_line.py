@@ -4,7 +4,7 @@ import shutil
 import sys
 from contextlib import suppress
 
-from iola.live.view import Link, Snapshot
+from iola.live.view import LinkStatus, Snapshot
 
 LOG_EVERY_S = 10.0
 """Where the line cannot be redrawn, as in a log file."""
@@ -27,7 +27,7 @@ def describe(snapshot: Snapshot) -> str:
     return " | ".join(filter(None, parts))
 
 
-def _describe_link(link: Link) -> str:
+def _describe_link(link: LinkStatus) -> str:
     if not link.connected:
         return "link lost"
     parts = (

@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from iola.events import Audio
+from iola.arrays import Audio
 from iola.live.view import Measurement
 
 PERIOD_S = 0.75

@@ -7,7 +7,7 @@ from collections.abc import Callable, Iterator
 from contextlib import ExitStack, contextmanager, suppress
 from pathlib import Path
 
-from iola.errors import IolaError
+from iola.core.errors import IolaError
 from iola.live.controls import Controls
 from iola.live.keys import keyboard
 from iola.live.session import Performance, Session

@@ -6,15 +6,15 @@ from collections.abc import Iterable, Mapping
 from dataclasses import dataclass, field
 from itertools import islice
 
-from iola.detection.detector import Setting, TracePoint
-from iola.events import Event, Status
+from iola.core.events import Event, Status
+from iola.core.sensing.tuning import Setting, TracePoint
 
 FEED_LENGTH = 2000
 """About 20 s of trace, which is more than a graph shows."""
 
 
 @dataclass(frozen=True, slots=True)
-class Link:
+class LinkStatus:
     """One sensor. `quality` is the share of its samples that arrived lately, from 0 to 1."""
 
     name: str
@@ -43,7 +43,7 @@ class Snapshot:
     time_s: float = 0.0
     """The moment being heard, on the clock of every event and trace point."""
     status: Status = field(default_factory=Status)
-    links: tuple[Link, ...] = ()
+    links: tuple[LinkStatus, ...] = ()
     device: str | None = None
     dropouts: int = 0
     recording: str | None = None

@@ -8,9 +8,9 @@ from dataclasses import dataclass
 from functools import partial
 from pathlib import Path
 
-from iola.errors import IolaError
+from iola.core.errors import IolaError
+from iola.core.song import Song
 from iola.offline.render import Summary, walk_files
-from iola.song.model import Song
 from iola.sound_file import SUFFIXES
 
 TABLE_SUFFIXES = (".csv", ".tsv", ".txt", ".gz", ".zip")

@@ -5,12 +5,14 @@ from collections.abc import Iterator
 
 import numpy as np
 
+from iola.audio.block import Block
 from iola.audio.clips import load_clips
+from iola.core.observations import Footfall
+from iola.core.song import Song
+from iola.core.timeline import TICKS_PER_S
 from iola.detection.choose import apply_settings
 from iola.engine import DEFAULT_RATE_HZ, Engine
-from iola.events import Block, Footfall, Reading, Samples, Sound
-from iola.song.model import Song
-from iola.timeline import TICKS_PER_S
+from iola.readings import Reading, Samples, Sound
 from iola.walks.setup import Change, Setup
 from iola.walks.walk import CHUNK_S, Walk
 
@@ -66,9 +68,7 @@ def _start_s(reading: Reading) -> float:
 def _feed(engine: Engine, reading: Reading, tunings: list[Change]) -> None:
     """A detector that was tuned during the walk is tuned again between the same two readings."""
     if tunings and not isinstance(reading, Footfall):
-        detector = engine.prepare(
-            "motion" if isinstance(reading, Samples) else "sound", reading.sensor
-        )
+        detector = engine.detectors.of(reading)
         for tuning in tunings:
             before, after = _split(reading, tuning.time_s - engine.latency_ms / 1000)
             if before:

@@ -9,15 +9,15 @@ from pathlib import Path
 from typing import Protocol, TypeAlias
 
 from iola.atomic import making_folder, refuse_clashes, writing
+from iola.audio.block import Block
+from iola.core.song import Song
 from iola.engine import DEFAULT_RATE_HZ
-from iola.events import Block
 from iola.offline.perform import perform
 from iola.outputs.audio_file import AudioFile, check_audio_name
 from iola.outputs.event_log import EventLog
 from iola.outputs.stem_files import StemFiles, stem_paths
 from iola.profile import Profile
 from iola.song.load import load_song
-from iola.song.model import Song
 from iola.walks.labels import label_path
 from iola.walks.read import load_walk
 from iola.walks.setup import Setup, load_setup, recording_parts, setup_path

@@ -10,8 +10,9 @@ from typing import Any, Self
 import numpy as np
 import soundfile
 
-from iola.errors import IolaError
-from iola.events import Audio, Block
+from iola.arrays import Audio
+from iola.audio.block import Block
+from iola.core.errors import IolaError
 
 # At 24 bits rounding lies under any converter's noise, so there is no dither: silence stays silent
 # and an unwarped stem comes out as it went in. The lossy formats run at 150 to 190 kbit/s.

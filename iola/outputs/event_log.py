@@ -10,7 +10,8 @@ from typing import Any, Self
 
 import numpy as np
 
-from iola.events import Block, Event
+from iola.audio.block import Block
+from iola.core.events import Event
 
 HOLD_BACK_S = 120.0
 """A footfall is known only after it happens; after a stalled link, long after."""

@@ -3,8 +3,8 @@
 from collections.abc import Iterator
 from math import ceil
 
-from iola.events import Block
-from iola.timeline import TICK_S, Timeline
+from iola.audio.block import Block
+from iola.core.timeline import TICK_S, Timeline
 
 CLOCK, START, CONTINUE, STOP = b"\xf8", b"\xfa", b"\xfb", b"\xfc"
 SONG_POSITION = 0xF2

@@ -6,7 +6,7 @@ from typing import Self, TypeAlias
 
 import mido
 
-from iola.events import Block
+from iola.audio.block import Block
 from iola.outputs import midi_notes
 from iola.outputs.midi_notes import DRUM_CHANNEL, NOTE_OFF, NOTE_ON, NOTE_S
 from iola.outputs.midi_score import Held

@@ -1,6 +1,6 @@
 """The notes that stand for footfalls and crashes, in a file and on a port alike."""
 
-from iola.events import Foot
+from iola.core.observations import Foot
 
 NOTE_OFF, NOTE_ON = 0x80, 0x90
 DRUM_CHANNEL = 9

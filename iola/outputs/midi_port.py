@@ -9,8 +9,8 @@ from contextlib import contextmanager, suppress
 from pathlib import Path
 from typing import Any, Self
 
-from iola.errors import IolaError, did_you_mean
-from iola.events import Block
+from iola.audio.block import Block
+from iola.core.errors import IolaError, did_you_mean
 from iola.host.clock import WalkClock
 from iola.outputs.dispatcher import Dispatcher
 from iola.outputs.midi_score import Held, MidiScore, starts_note

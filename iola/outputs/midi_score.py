@@ -3,7 +3,7 @@
 from collections import Counter
 from collections.abc import Iterator
 
-from iola.events import Block
+from iola.audio.block import Block
 from iola.outputs import midi_notes
 from iola.outputs.midi_clock import CONTINUE, START, STOP, MidiClock
 from iola.outputs.midi_notes import DRUM_CHANNEL, NOTE_OFF, NOTE_ON, NOTE_S

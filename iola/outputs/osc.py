@@ -7,8 +7,9 @@ from typing import Self
 
 from pythonosc.osc_message_builder import OscMessageBuilder
 
-from iola.errors import IolaError
-from iola.events import Block, Event
+from iola.audio.block import Block
+from iola.core.errors import IolaError
+from iola.core.events import Event
 from iola.host.clock import WalkClock
 from iola.outputs.dispatcher import Dispatcher
 

@@ -9,7 +9,7 @@ from math import inf
 
 import numpy as np
 
-from iola.events import Audio
+from iola.arrays import Audio
 from iola.host.clock import WalkClock
 
 RING_S = 4.0

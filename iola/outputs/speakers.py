@@ -6,13 +6,13 @@ from collections.abc import Callable
 from contextlib import suppress
 from typing import Any, Self
 
-from iola.errors import IolaError
-from iola.events import Audio
+from iola.arrays import Audio
+from iola.core.errors import IolaError
+from iola.core.timeline import TICKS_PER_S
 from iola.host import portaudio
 from iola.host.clock import WalkClock, host_s
 from iola.host.scheduling import raise_priority
 from iola.outputs.playhead import Playhead
-from iola.timeline import TICKS_PER_S
 
 BLOCK_FRAMES = 512
 DEVICE_BUFFER_S = 0.04

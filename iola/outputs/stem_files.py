@@ -8,9 +8,9 @@ from typing import Any, Self
 
 import numpy as np
 
-from iola.events import Block
+from iola.audio.block import Block
+from iola.core.song import Song
 from iola.outputs.audio_file import AudioFile
-from iola.song.model import Song
 
 LONGEST_NAME = 60
 WINDOWS_DEVICES = re.compile(r"con|prn|aux|nul|(com|lpt)\d", re.IGNORECASE)

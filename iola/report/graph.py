@@ -7,9 +7,9 @@ to the left, so no line crosses a section, whatever the song.
 from collections import Counter, defaultdict
 from html import escape
 
+from iola.core.song import Song
 from iola.report.story import Story
 from iola.report.words import clock
-from iola.song.model import Song
 
 WIDTH, BOX_WIDTH, BOX_HEIGHT, ROW_HEIGHT = 340, 132, 36, 48
 WIDEST_CURVE = (WIDTH - BOX_WIDTH) // 2 - 14

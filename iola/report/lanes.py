@@ -2,11 +2,11 @@
 
 from typing import Any
 
-from iola.events import Event
+from iola.core.events import Event
+from iola.core.song import Song
 from iola.report.graph import hue
 from iola.report.story import Span, Story
 from iola.report.words import take_name
-from iola.song.model import Song
 
 
 def lanes(song: Song, story: Story) -> dict[str, Any]:

@@ -11,13 +11,14 @@ from typing import Any, Self
 
 import numpy as np
 
-from iola.events import Block, Event
+from iola.audio.block import Block
+from iola.core.events import Event
+from iola.core.song import Song
 from iola.outputs.audio_file import AudioFile
 from iola.report import words
 from iola.report.graph import section_graph
 from iola.report.lanes import lanes
 from iola.report.story import Story
-from iola.song.model import Song
 
 STATIC = Path(__file__).parent / "static"
 SOUND = {"compression_level": 0.9}

@@ -5,7 +5,7 @@ from collections.abc import Sequence
 from dataclasses import dataclass, replace
 from itertools import pairwise
 
-from iola.events import Event
+from iola.core.events import Event
 
 LONGEST_STRIDE_S = 2.4
 """Two steps at 50 a minute."""

@@ -3,7 +3,7 @@
 from html import escape
 from statistics import median
 
-from iola.events import Event
+from iola.core.events import Event
 from iola.report.story import Story
 
 DECISIONS = ("start", "stop", "music", "section", "take", "fill", "wait", "stinger", "end")

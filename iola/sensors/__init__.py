@@ -1,1 +1,1 @@
-"""Live sources of readings, with byte protocols kept apart from transports."""
+"""Live sources of readings. Their byte protocols are in `iola.core.sensing`."""

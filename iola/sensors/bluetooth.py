@@ -8,10 +8,10 @@ from contextlib import asynccontextmanager, suppress
 from dataclasses import dataclass
 from typing import TYPE_CHECKING, ClassVar
 
-from iola.errors import IolaError
+from iola.core.errors import IolaError
+from iola.core.sensing.repeats import RepeatFilter
 from iola.host.clock import host_s
 from iola.host.scheduling import raise_priority
-from iola.sensors.repeats import RepeatFilter
 from iola.sensors.sensor import Inlet, Sensor
 
 if TYPE_CHECKING:

@@ -4,7 +4,7 @@ from collections.abc import Callable, Sequence
 from pathlib import Path
 from typing import TYPE_CHECKING
 
-from iola.errors import IolaError, did_you_mean
+from iola.core.errors import IolaError, did_you_mean
 from iola.sensors.sensor import Sensor
 from iola.sensors.tap import FASTEST_PACE, SLOWEST_PACE, USUAL_PACE, Tap
 from iola.walks.walk import Walk

@@ -3,8 +3,8 @@
 import asyncio
 from typing import TYPE_CHECKING
 
+from iola.core.sensing import metawear_protocol as protocol
 from iola.host.clock import host_s
-from iola.sensors import metawear_protocol as protocol
 from iola.sensors.bluetooth import BluetoothSensor, Nearby, Radio
 from iola.sensors.sensor import Inlet
 

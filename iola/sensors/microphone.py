@@ -7,10 +7,11 @@ from typing import Any
 
 import numpy as np
 
-from iola.errors import IolaError
-from iola.events import Audio, Sound
+from iola.arrays import Audio
+from iola.core.errors import IolaError
 from iola.host import portaudio
 from iola.host.clock import host_s
+from iola.readings import Sound
 from iola.sensors.sensor import Inlet, Sensor
 
 BLOCK_S = 0.02

@@ -6,10 +6,12 @@ from contextlib import closing
 from math import inf
 from urllib.parse import urlsplit
 
-from iola.errors import IolaError
-from iola.events import Times
+import numpy as np
+
+from iola.arrays import Times
+from iola.core.errors import IolaError
+from iola.core.sensing import phyphox_protocol as protocol
 from iola.host.clock import host_s
-from iola.sensors import phyphox_protocol as protocol
 from iola.sensors.sensor import Inlet, Sensor
 
 POLL_S = 0.03
@@ -83,13 +85,13 @@ class Phyphox(Sensor):
             if session not in (None, batch.session) or (self.connected and not batch.measuring):
                 return
             session = batch.session
-            if len(batch.phone_s):
+            if batch.phone_s:
                 heard_s = host_s()
                 # The first answer only says where the phone's clock stands, and may be old.
                 if after_s is not None:
-                    inlet.samples(batch.accel_g, clock.ages_s(batch.phone_s, heard_s))
+                    inlet.samples(batch.accel_g, clock.ages_s(np.array(batch.phone_s), heard_s))
                     self.connected = self._streamed = True
-                after_s = float(batch.phone_s[-1])
+                after_s = batch.phone_s[-1]
             if stop.wait(POLL_S):
                 return
         raise IolaError(f"phyphox at {self._place} sends no samples. Press its play button.")

@@ -7,7 +7,8 @@ from heapq import merge
 
 import numpy as np
 
-from iola.events import Footfall, Reading, Samples, Sound
+from iola.core.observations import Footfall
+from iola.readings import Reading, Samples, Sound
 from iola.sensors.sensor import Inlet, Sensor
 from iola.walks.walk import FootfallWalk, MotionWalk, SoundWalk, Walk
 

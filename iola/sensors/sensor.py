@@ -2,12 +2,13 @@
 
 import threading
 from abc import ABC, abstractmethod
+from collections.abc import Sequence
 from typing import Literal, Protocol
 
-import numpy as np
-from numpy.typing import NDArray
-
-from iola.events import Foot, Reading, Times
+from iola.arrays import Times
+from iola.core.observations import Foot
+from iola.core.sensing.samples import Vector
+from iola.readings import Reading
 
 Kind = Literal["motion", "sound", "footfall"]
 
@@ -18,8 +19,8 @@ class Inlet(Protocol):
     def now_s(self) -> float | None:
         """The walk's clock, or None before the walk has begun."""
 
-    def samples(self, accel_g: NDArray[np.float32], age_s: Times | None = None) -> None:
-        """These (n, 3) have just arrived. `age_s` is how long ago each was taken, if known."""
+    def samples(self, accel_g: Sequence[Vector], age_s: Times | None = None) -> None:
+        """These have just arrived. `age_s` is how long ago each was taken, if known."""
 
     def footfall(self, time_s: float, foot: Foot = "unknown", force: float = 0.5) -> None: ...
 

@@ -3,7 +3,7 @@
 import threading
 
 from iola.sensors.sensor import Inlet, Sensor
-from iola.walks.walker import Walker
+from iola.simulation.walker import Walker
 
 SLOWEST_PACE, FASTEST_PACE = 40.0, 220.0
 USUAL_PACE = 110.0

@@ -3,7 +3,7 @@
 import asyncio
 from typing import TYPE_CHECKING
 
-from iola.sensors import witmotion_protocol as protocol
+from iola.core.sensing import witmotion_protocol as protocol
 from iola.sensors.bluetooth import BluetoothSensor, Nearby, Radio
 from iola.sensors.sensor import Inlet
 

@@ -6,11 +6,11 @@ from collections.abc import Iterator
 from contextlib import suppress
 from pathlib import Path, PureWindowsPath
 
-from iola.errors import IolaError, did_you_mean
+from iola.core.errors import IolaError, did_you_mean
+from iola.core.song import Stem
 from iola.song.document import Text
 from iola.song.faults import Faults
-from iola.song.midi import MidiScore, read_midi
-from iola.song.model import Stem
+from iola.song.midi import MidiTake, read_midi
 from iola.sound_file import SoundInfo, probe
 
 MAX_FILES = 5000
@@ -66,7 +66,7 @@ class Assets:
     def __init__(self, folder: Path, faults: Faults) -> None:
         self._folder, self._faults = folder, faults
         self._listings: dict[Path, dict[str, str]] = {}
-        self._scores: dict[Path, MidiScore] = {}
+        self._scores: dict[Path, MidiTake] = {}
         self._decoded_s = 0.0
         self.sounds: dict[Path, SoundInfo] = {}
         self.lines: dict[Path, int] = {}
@@ -91,7 +91,7 @@ class Assets:
                 )
         return Stem(str(name), path, self.sounds[path].duration_s, 10 ** (gain_db / 20))
 
-    def score(self, written: Text) -> MidiScore | None:
+    def score(self, written: Text) -> MidiTake | None:
         if not (path := self._find(written)):
             return None
         if path not in self._scores:

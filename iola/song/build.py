@@ -6,12 +6,12 @@ from fractions import Fraction
 from pathlib import Path
 from typing import Any
 
-from iola.errors import did_you_mean
+from iola.core.errors import did_you_mean
+from iola.core.song import Condition, Fill, Layer, Lead, Rule, Section, Song, Stinger, Take
 from iola.song import format
 from iola.song.assets import Assets
 from iola.song.document import Text
 from iola.song.faults import Faults
-from iola.song.model import Condition, Fill, Layer, Lead, Rule, Section, Song, Stinger, Take
 from iola.song.takes import build_take
 from iola.song.values import LEVEL, PACE, share
 from iola.text import quoted

@@ -9,8 +9,8 @@ import soundfile
 from numpy.lib.stride_tricks import sliding_window_view
 from numpy.typing import NDArray
 
-from iola.errors import IolaError
-from iola.events import Audio, Times
+from iola.arrays import Audio, Times
+from iola.core.errors import IolaError
 
 HOP_S = 0.002
 BLOCK_S = 0.1

@@ -3,7 +3,7 @@
 from dataclasses import dataclass, field
 from pathlib import Path
 
-from iola.errors import IolaError
+from iola.core.errors import IolaError
 
 MAX_FAULTS = 200
 """Nobody reads more, and finding a suggestion for each takes time."""

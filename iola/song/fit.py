@@ -6,9 +6,9 @@ evidence is plain.
 
 import numpy as np
 
-from iola.events import Times
+from iola.arrays import Times
+from iola.core.timeline import BeatMap
 from iola.song.contour import HOP_S, Contour
-from iola.timeline import BeatMap
 
 PADDING_S = (0.01, 0.06)
 """What encoders put in front: from 576 frames at 48 kHz to 2,257 at 44.1 kHz."""

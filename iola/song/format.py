@@ -6,8 +6,8 @@ from typing import Annotated, Any, ClassVar
 
 from pydantic import BeforeValidator, Field, PlainValidator, WithJsonSchema
 
+from iola.core.song import Follow
 from iola.song.document import Items, Keys, Text
-from iola.song.model import Follow
 from iola.song.spec import Spec, with_empty_values_filled
 from iola.song.values import (
     NAME,

@@ -6,12 +6,12 @@ from dataclasses import dataclass
 from pathlib import Path
 
 from iola import shipped
-from iola.errors import IolaError, did_you_mean
+from iola.core.errors import IolaError, did_you_mean
+from iola.core.song import Song
 from iola.song.build import Builder
 from iola.song.document import MAX_BYTES, Keys, Text, Value, parse
 from iola.song.faults import Faults, Unreadable
 from iola.song.format import VERSION, SongSpec
-from iola.song.model import Song
 from iola.sound_file import SUFFIXES
 from iola.text import decode, first_guessed_line, read_bytes
 

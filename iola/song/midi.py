@@ -5,8 +5,8 @@ from pathlib import Path
 
 import numpy as np
 
-from iola.errors import IolaError
-from iola.song.model import MidiMessage
+from iola.core.errors import IolaError
+from iola.core.song import MidiMessage
 
 MAX_BYTES = 1_000_000
 _DEFAULT_QUARTER_S = 0.5
@@ -14,7 +14,7 @@ _DEFAULT_QUARTER_S = 0.5
 
 
 @dataclass(frozen=True, slots=True)
-class MidiScore:
+class MidiTake:
     messages: tuple[tuple[float, tuple[int, ...]], ...]
     """The quarter note and bytes of each channel message."""
     tempos: tuple[tuple[float, float], ...]
@@ -37,7 +37,7 @@ class MidiScore:
         return list(map(float, starts_s[at] + (quarters - starts[at]) * lengths_s[at]))
 
 
-def read_midi(path: Path) -> MidiScore:
+def read_midi(path: Path) -> MidiTake:
     """The message of its IolaError follows the file's name."""
     import mido
 
@@ -60,4 +60,4 @@ def read_midi(path: Path) -> MidiScore:
                 messages.append((tick / file.ticks_per_beat, tuple(message.bytes())))
     messages.sort(key=lambda each: each[0])
     tempos.sort(key=lambda each: each[0])
-    return MidiScore(tuple(messages), tuple(tempos))
+    return MidiTake(tuple(messages), tuple(tempos))

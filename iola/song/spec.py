@@ -6,7 +6,7 @@ from typing import Any, ClassVar, Self
 
 from pydantic import BaseModel, ConfigDict, ValidationError, ValidationInfo, model_validator
 
-from iola.errors import did_you_mean
+from iola.core.errors import did_you_mean
 from iola.song.document import Keys, Text
 from iola.song.faults import Faults
 from iola.text import quoted

@@ -3,13 +3,13 @@
 from itertools import pairwise
 from math import ceil
 
+from iola.core.song import Take
+from iola.core.timeline import BeatMap
 from iola.song.assets import Assets
 from iola.song.document import Text
 from iola.song.faults import Faults
 from iola.song.format import TakeSpec
-from iola.song.model import Take
 from iola.song.values import BPM_RANGE
-from iola.timeline import BeatMap
 
 MAIN_STEM = "main"
 MAX_STEMS = 64

@@ -12,7 +12,7 @@ from typing import Annotated, Any
 from pydantic import BeforeValidator, GetCoreSchemaHandler, GetJsonSchemaHandler
 from pydantic_core import core_schema
 
-from iola.errors import did_you_mean
+from iola.core.errors import did_you_mean
 from iola.song.document import Items, Keys, Text
 from iola.text import quoted
 

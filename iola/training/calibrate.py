@@ -6,8 +6,8 @@ from dataclasses import replace
 from pathlib import Path
 
 from iola.atomic import refuse_clashes, writing
-from iola.errors import IolaError
-from iola.events import Placement
+from iola.core.errors import IolaError
+from iola.core.observations import Placement
 from iola.profile import Profile, load_profile, profile_path, save_profile
 from iola.training.calibration import Verdict
 from iola.walks.labels import label_path
@@ -35,7 +35,7 @@ def calibrate(
     with tempfile.TemporaryDirectory() as folder:
         fitted = Path(folder, "fitted.npz")
         if isinstance(walk, SoundWalk):
-            from iola.training.ear.calibrate import calibrate_sound
+            from iola.training.microphone.calibrate import calibrate_sound
 
             verdict = calibrate_sound(walk, profile, fitted, steps=steps, seed=seed)
         else:

@@ -9,8 +9,8 @@ import numpy as np
 import torch
 from torch import Tensor, nn
 
+from iola.core.errors import IolaError
 from iola.detection.weights import load_weights, save_weights
-from iola.errors import IolaError
 from iola.training.run import Run
 
 KIND = "checkpoint"

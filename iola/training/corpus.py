@@ -10,8 +10,8 @@ import numpy as np
 from numpy.typing import NDArray
 from tqdm import tqdm
 
-from iola.errors import IolaError
-from iola.events import Times
+from iola.arrays import Times
+from iola.core.errors import IolaError
 from iola.training.index import Recording
 from iola.walks.labels import load_labels
 from iola.walks.read import load_walk

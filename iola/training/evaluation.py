@@ -8,19 +8,19 @@ from pathlib import Path
 
 from tqdm import tqdm
 
-from iola.detection import counter
+from iola.analysis import counter
+from iola.core.errors import IolaError
 from iola.detection.choose import MOTION_KINDS, SOUND_KINDS
 from iola.detection.weights import Weights, load_weights
-from iola.errors import IolaError
 from iola.profile import Profile
 from iola.shipped import MODELS
 from iola.training.corpus import Example, load_example
-from iola.training.counting.measures import score_counts
-from iola.training.counting.tallies import load_tallies, true_count
-from iola.training.ear.evaluate import evaluate as evaluate_sound
-from iola.training.ear.library import is_library
 from iola.training.findings import Findings, Trial, stream
 from iola.training.index import Recording, find_recordings
+from iola.training.microphone.evaluate import evaluate as evaluate_sound
+from iola.training.microphone.library import is_library
+from iola.training.papers.counting.measures import score_counts
+from iola.training.papers.counting.signals import load_signals, true_count
 from iola.training.tables import count_table, group_table, stepless_table, sweep_table, table
 
 PAPER_KINDS = ("logistic", "cnn", "conv-lstm")
@@ -80,7 +80,7 @@ def run_trials(
 
 def window_tester(weights: Weights) -> Callable[[Example], Findings]:
     try:
-        from iola.training.paper.tester import WindowTester
+        from iola.training.papers.tester import WindowTester
     except ImportError as error:
         raise IolaError(
             f"Testing a {weights.kind} model needs torch: pip install 'iola[train]'."
@@ -126,11 +126,11 @@ def _grouped(trials: Sequence[Trial]) -> dict[str, list[Trial]]:
 
 def _counter_text(weights: Weights, sources: Sequence[Path]) -> str:
     count, groups = counter.Counter(weights), defaultdict(list)
-    tallies = [tally for tally in load_tallies(sources, "test") if tally.steps]
-    if not tallies:
+    counted_signals = [each for each in load_signals(sources, "test") if each.steps]
+    if not counted_signals:
         raise IolaError("None of the walks has a step to count.")
-    for tally in tqdm(tallies, "counting", unit="walk", leave=False, disable=None):
-        groups[tally.recording.group].append((count(tally.signal), tally.steps))
+    for each in tqdm(counted_signals, "counting", unit="walk", leave=False, disable=None):
+        groups[each.recording.group].append((count(each.signal), each.steps))
     rows = [
         {"group": name, **score_counts(*zip(*pairs, strict=True)).cells()}
         for name, pairs in sorted(groups.items())

@@ -1,15 +1,18 @@
 """What a detector found in a labelled walk, and how that scores."""
 
+from collections.abc import Iterable
 from dataclasses import dataclass
 
 import numpy as np
 from numpy.typing import NDArray
 
-from iola.detection.choose import motion_detector, sound_detector
-from iola.detection.detector import TracePoint
-from iola.detection.tally import tally
-from iola.events import Footfall, Observation, Times
+from iola.analysis.step_count import count_footfalls
+from iola.arrays import Times
+from iola.core.observations import Footfall, Observation
+from iola.core.sensing.tuning import TracePoint
+from iola.detection.choose import Detectors
 from iola.profile import Profile
+from iola.readings import Samples, Sound
 from iola.training.corpus import Example
 from iola.training.scoring import OFFSET_REACH_S, Score, median_offset_s, nearest, score
 from iola.walks.walk import SoundWalk
@@ -69,16 +72,15 @@ class Trial:
 def stream(example: Example, profile: Profile) -> Findings:
     """Run the detector as the engine does. Labels speak of the first sensor, so only it is fed."""
     trace: list[TracePoint] = []
+    walk, detectors = example.walk, Detectors(profile)
+    readings: Iterable[Samples | Sound] = (
+        walk.readings() if isinstance(walk, SoundWalk) else walk.sensors[:1]
+    )
     seen: list[Observation] = []
-    if isinstance(example.walk, SoundWalk):
-        ear = sound_detector(profile)
-        ear.trace, settings = trace, ear.settings
-        for sound in example.walk.readings():
-            seen += ear.feed(sound)
-    else:
-        detector = motion_detector(profile)
+    for reading in readings:
+        detector = detectors.of(reading)
         detector.trace, settings = trace, detector.settings
-        seen += detector.feed(example.walk.sensors[0])
+        seen += detector.feed(reading)
     footfalls = [step for step in seen if isinstance(step, Footfall)]
     scored = [step for step in footfalls if not (example.on_shoe and step.foot == "other")]
     named = (settings[name] for name in ("threshold", "sample_threshold") if name in settings)
@@ -87,5 +89,5 @@ def stream(example: Example, profile: Profile) -> Findings:
         np.array([step.reported_s for step in scored]),
         np.array([(at.time_s, at.signal, at.confidence) for at in trace]).reshape(-1, 3),
         next((setting.value for setting in named), USUAL_THRESHOLD),
-        tally(footfalls, one_shoe=True).steps,
+        count_footfalls(footfalls, one_shoe=True).steps,
     )

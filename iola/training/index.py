@@ -8,8 +8,8 @@ from dataclasses import dataclass
 from itertools import zip_longest
 from pathlib import Path
 
-from iola.errors import IolaError
-from iola.events import Placement
+from iola.core.errors import IolaError
+from iola.core.observations import Placement
 from iola.sound_file import SUFFIXES as SOUND_SUFFIXES
 from iola.text import quoted, read_text
 

@@ -15,7 +15,7 @@ from torch import Tensor, nn
 from tqdm import tqdm
 
 from iola.atomic import writing
-from iola.errors import IolaError
+from iola.core.errors import IolaError
 from iola.training.checkpoint import Epoch, load_checkpoint, save_checkpoint
 from iola.training.run import Run
 

@@ -5,7 +5,7 @@ from pathlib import Path
 from typing import TYPE_CHECKING
 
 from iola.atomic import writing
-from iola.errors import IolaError
+from iola.core.errors import IolaError
 from iola.training.findings import Trial
 from iola.training.scoring import total, within
 from iola.training.tables import SWEEP_MS

@@ -4,19 +4,19 @@ import pkgutil
 from dataclasses import dataclass
 from pathlib import Path
 
-from iola.errors import IolaError
+from iola.core.errors import IolaError
 
 TRAINERS = {
     "iola": "iola.training.footfall.train:train",
-    "logistic": "iola.training.paper.tasks:train",
-    "cnn": "iola.training.paper.tasks:train",
-    "conv-lstm": "iola.training.paper.tasks:train",
-    "counter": "iola.training.counting.task:train",
-    "plain-counter": "iola.training.counting.task:train",
-    "microphone": "iola.training.ear.train:microphone",
-    "canrun": "iola.training.ear.train:canrun",
-    "triage": "iola.training.ear.train:triage",
-    "gait": "iola.training.ear.train:gait",
+    "logistic": "iola.training.papers.tasks:train",
+    "cnn": "iola.training.papers.tasks:train",
+    "conv-lstm": "iola.training.papers.tasks:train",
+    "counter": "iola.training.papers.counting.task:train",
+    "plain-counter": "iola.training.papers.counting.task:train",
+    "microphone": "iola.training.microphone.train:microphone",
+    "canrun": "iola.training.microphone.train:canrun",
+    "triage": "iola.training.microphone.train:triage",
+    "gait": "iola.training.microphone.train:gait",
 }
 """Each takes a `Run`. They are named, not imported, because they need torch."""
 COUNTERS = ("counter", "plain-counter")

@@ -7,7 +7,7 @@ from dataclasses import dataclass, field
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
-from iola.events import Times
+from iola.arrays import Times
 
 ROUNDING_S = 1e-9
 """Times on a sample grid differ by exactly the tolerance, but for rounding."""

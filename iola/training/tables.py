@@ -6,9 +6,9 @@ from typing import TypeAlias
 
 import numpy as np
 
-from iola.training.counting.measures import score_counts
-from iola.training.counting.tallies import true_count
 from iola.training.findings import Trial
+from iola.training.papers.counting.measures import score_counts
+from iola.training.papers.counting.signals import true_count
 from iola.training.scoring import total
 
 Groups: TypeAlias = Mapping[str, Sequence[Trial]]

@@ -1,1 +1,1 @@
-"""Recordings of walks: reading, writing, the sample clock and simulation."""
+"""Reading and writing recordings of walks."""

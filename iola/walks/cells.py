@@ -8,7 +8,7 @@ from math import isfinite, nan
 
 import numpy as np
 
-from iola.events import Times
+from iola.arrays import Times
 
 DAY_S = 86_400.0
 MISSING = frozenset(("", "-", "--", "?", "na", "n/a", "#n/a", "nan", "null", "none", "nat"))

@@ -6,7 +6,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from iola.errors import IolaError
+from iola.core.errors import IolaError
 from iola.text import quoted
 from iola.walks.cells import is_clock_time, is_value, numbers
 from iola.walks.table import Table

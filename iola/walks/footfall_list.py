@@ -5,8 +5,9 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from iola.errors import IolaError, did_you_mean
-from iola.events import Foot, Footfall, Times
+from iola.arrays import Times
+from iola.core.errors import IolaError, did_you_mean
+from iola.core.observations import Foot, Footfall
 from iola.text import quoted
 from iola.walks import stamps
 from iola.walks.cells import MISSING, is_value, numbers

@@ -3,8 +3,8 @@
 import numpy as np
 from numpy.typing import NDArray
 
-from iola.errors import IolaError
-from iola.events import Times
+from iola.arrays import Times
+from iola.core.errors import IolaError
 from iola.walks.columns import Axes
 
 PER_G = {"g": 1.0, "m/s2": 9.80665, "mg": 1000.0}

@@ -5,8 +5,8 @@ from pathlib import Path
 
 import numpy as np
 
-from iola.errors import IolaError
-from iola.events import Times
+from iola.arrays import Times
+from iola.core.errors import IolaError
 from iola.walks.cells import numbers
 from iola.walks.columns import named
 from iola.walks.footfall_list import read_steps

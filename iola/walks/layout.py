@@ -6,7 +6,7 @@ from dataclasses import dataclass
 from itertools import islice
 from statistics import median_high
 
-from iola.errors import IolaError
+from iola.core.errors import IolaError
 from iola.walks.cells import MISSING, is_value
 
 HEAD_LINES = 200

@@ -7,7 +7,7 @@ from typing import TypeAlias
 import numpy as np
 from numpy.typing import NDArray
 
-from iola.errors import IolaError
+from iola.core.errors import IolaError
 from iola.text import quoted
 from iola.walks.cells import MISSING, number, numbers
 from iola.walks.columns import Axes, named

@@ -8,8 +8,9 @@ from pathlib import Path
 import numpy as np
 from numpy.typing import NDArray
 
-from iola.errors import IolaError
-from iola.events import Samples, Times
+from iola.arrays import Times
+from iola.core.errors import IolaError
+from iola.readings import Samples
 from iola.walks import stamps
 from iola.walks.columns import Axes, time_unit_s, words
 from iola.walks.gravity import PER_G, unit_of

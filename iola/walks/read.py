@@ -4,7 +4,7 @@ import os
 from collections.abc import Iterator
 from pathlib import Path
 
-from iola.errors import IolaError
+from iola.core.errors import IolaError
 from iola.sound_file import is_sound, probe
 from iola.text import SNIFF_BYTES
 from iola.walks.columns import find_axes, time_column

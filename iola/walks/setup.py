@@ -7,7 +7,7 @@ from pathlib import Path
 from typing import Any
 
 from iola.atomic import writing
-from iola.errors import IolaError
+from iola.core.errors import IolaError
 from iola.profile import MAX_BYTES, Profile, profile_from_json, profile_to_json
 
 FORMAT_VERSION = 1

@@ -10,7 +10,7 @@ from dataclasses import dataclass
 from pathlib import Path, PurePosixPath
 from typing import IO, cast
 
-from iola.errors import IolaError, did_you_mean
+from iola.core.errors import IolaError, did_you_mean
 from iola.text import SNIFF_BYTES, open_text
 
 PIECE_CHARACTERS = 1 << 18

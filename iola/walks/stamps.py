@@ -6,7 +6,7 @@ file that is cut short is read as the start of the whole file is.
 
 import numpy as np
 
-from iola.events import Times
+from iola.arrays import Times
 from iola.walks.cells import DAY_S, Calendar, is_clock_time, numbers
 from iola.walks.table import Rows, Table
 

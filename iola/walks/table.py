@@ -4,7 +4,7 @@ from collections.abc import Iterator
 from dataclasses import dataclass
 from itertools import chain
 
-from iola.errors import IolaError
+from iola.core.errors import IolaError
 from iola.walks.cells import grouping_mark
 from iola.walks.layout import find_layout, split
 from iola.walks.source import Source

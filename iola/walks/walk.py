@@ -7,8 +7,10 @@ from typing import TypeAlias
 
 import numpy as np
 
-from iola.errors import IolaError
-from iola.events import Footfall, Samples, Sound, Times
+from iola.arrays import Times
+from iola.core.errors import IolaError
+from iola.core.observations import Footfall
+from iola.readings import Samples, Sound
 
 CHUNK_S = 2.0
 """A walk is handed over in pieces this long: few calls, and little in memory at once."""

@@ -6,7 +6,8 @@ from pathlib import Path
 
 import numpy as np
 
-from iola.events import Footfall, Samples, Sound
+from iola.core.observations import Footfall
+from iola.readings import Samples, Sound
 
 MOTION_HEADER = "timestamp,accelerationX,accelerationY,accelerationZ,sequenceNumber,eventType"
 """The layout of the IolaWalker paper. `timestamp` is the arrival, in ms since 1970."""
@@ -64,7 +65,7 @@ class GrowingFile:
         """For a format whose header tells its length."""
 
 
-class Table(GrowingFile):
+class GrowingTable(GrowingFile):
     def __init__(self, path: Path, header: str) -> None:
         super().__init__(path, f"{header}\n".encode())
         self.header = header
@@ -106,7 +107,7 @@ class Wav(GrowingFile):
         return _WAV_HEADER.pack(b"RIFF", total, b"WAVE", b"fmt ", *sizes, b"data", data_bytes)
 
 
-class MotionRows:
+class MotionRowFormat:
     """The paper's columns, and then `sensor` and `ageMs` if there is anything to put in them."""
 
     def __init__(self, epoch_ms: int, *, two_sensors: bool, aged: bool) -> None:

@@ -5,7 +5,7 @@ import soundfile
 
 from iola.audio.clips import Clips
 from iola.audio.mixer import Mixer
-from iola.events import Cue
+from iola.core.cue import Cue
 
 RATE = 48000
 TICK = RATE // 100

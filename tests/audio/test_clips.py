@@ -4,9 +4,9 @@ import numpy as np
 import pytest
 
 from iola.audio.clips import Clips, load_clips
-from iola.errors import IolaError
-from iola.song.model import Section, Song, Stem, Take
-from iola.timeline import BeatMap
+from iola.core.errors import IolaError
+from iola.core.song import Section, Song, Stem, Take
+from iola.core.timeline import BeatMap
 from tests.audio.playing import RATE, play, save, tone
 
 

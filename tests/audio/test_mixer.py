@@ -1,9 +1,10 @@
 import numpy as np
 import pytest
 
-from iola.audio.clips import DING, Clips, load_clips
+from iola.audio.clips import Clips, load_clips
 from iola.audio.mixer import Mixer
-from iola.events import Cue
+from iola.core.cue import Cue
+from iola.core.ding import DING
 from tests.audio.playing import RATE, TICK, play, roughest, save, tone
 
 SMOOTH = 0.003

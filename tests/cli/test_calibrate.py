@@ -4,12 +4,12 @@ from dataclasses import replace
 import numpy as np
 import pytest
 
-from iola.detection import decoder
+from iola.core.sensing import decoder
 from iola.detection.choose import motion_weights
 from iola.detection.weights import save_weights
 from iola.profile import Profile, load_profile, save_profile
+from iola.simulation.gait import sensor_signal
 from iola.training.footfall import refit
-from iola.walks.gait import sensor_signal
 from tests.detection.walking import steps, times_s, write_walk
 
 STEPS = steps(to_s=50)

@@ -4,12 +4,13 @@ import json
 import numpy as np
 import pytest
 
+from iola.core.observations import Footfall
 from iola.detection.choose import detect
 from iola.detection.weights import save_weights
-from iola.events import Footfall, Samples
 from iola.profile import Profile
+from iola.readings import Samples
+from iola.simulation.gait import sensor_signal
 from iola.training.scoring import median_offset_s, score
-from iola.walks.gait import sensor_signal
 from iola.walks.read import load_walk
 from iola.walks.walk import MotionWalk
 from tests.detection.walking import signal, steps, times_s, write_walk

@@ -6,9 +6,9 @@ import numpy as np
 import pytest
 import soundfile
 
-from iola.training.ear.distractors import ticking
-from iola.training.ear.shaping import RATE_HZ
-from tests.training.ear.sounds import walk, write_walk
+from iola.training.microphone.distractors import ticking
+from iola.training.microphone.signals import RATE_HZ
+from tests.training.microphone.sounds import walk, write_walk
 
 
 @pytest.fixture

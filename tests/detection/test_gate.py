@@ -3,10 +3,10 @@ from dataclasses import replace
 import numpy as np
 import pytest
 
-from iola.detection.gate import WINDOW, Features, Gate, GateDetector
+from iola.core.errors import IolaError
+from iola.detection.gate import WINDOW, Gate, GateDetector, GateInputs
 from iola.detection.weights import Weights
-from iola.errors import IolaError
-from iola.events import Samples
+from iola.readings import Samples
 from tests.training.labelled_walks import jolts
 
 
@@ -100,7 +100,7 @@ def test_a_longer_stride_looks_less_often_and_so_reports_later():
 
 def test_the_features_are_the_axes_their_size_and_the_gap_in_milliseconds():
     accel_g = np.array([[3, 0, 4], [np.nan, 0, 0], [0, 0, 1]], np.float32)
-    _, frames, _ = Features(resample=False).feed(Samples(np.array([1, 1.01, 1.05]), accel_g))
+    _, frames, _ = GateInputs(resample=False).feed(Samples(np.array([1, 1.01, 1.05]), accel_g))
     assert frames == pytest.approx(np.array([[3, 0, 4, 5, 0], [0, 0, 1, 1, 50]]))
 
 

@@ -5,13 +5,14 @@ import numpy as np
 import pytest
 import soxr
 
+from iola.core.errors import IolaError
+from iola.core.observations import Activity, Footfall
 from iola.detection.microphone import MicrophoneDetector, pick_steps
-from iola.errors import IolaError
-from iola.events import Activity, Footfall, Sound
-from iola.training.ear import distractors
-from iola.training.ear.shaping import RATE_HZ
+from iola.readings import Sound
+from iola.training.microphone import distractors
+from iola.training.microphone.signals import RATE_HZ
 from iola.training.scoring import score
-from tests.training.ear.sounds import shipped, walk
+from tests.training.microphone.sounds import shipped, walk
 
 
 def observe(sound, rate_hz=RATE_HZ, cuts=(), detector=None):

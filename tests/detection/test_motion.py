@@ -4,13 +4,14 @@ from itertools import pairwise
 import numpy as np
 import pytest
 
+from iola.core.observations import Activity, Footfall, Forecast
 from iola.detection.choose import motion_detector
-from iola.events import Activity, Footfall, Forecast, Samples
 from iola.profile import Profile
+from iola.readings import Samples
+from iola.simulation.gait import sensor_signal
+from iola.simulation.gait.shapes import any_rotation
+from iola.simulation.link import CROWDED, RadioLink, transmit
 from iola.training.scoring import score
-from iola.walks.gait import sensor_signal
-from iola.walks.gait.shapes import any_rotation
-from iola.walks.link import CROWDED, Link, transmit
 from tests.detection.walking import observed, signal, steps, times_s
 
 STEADY_S = [[4, 17]]
@@ -56,7 +57,7 @@ def test_dividing_a_walk_changes_no_observation():
 
 
 def test_an_observation_needs_nothing_that_arrived_after_it_was_reported():
-    samples = transmit(signal(), Link(lost=0.05))
+    samples = transmit(signal(), RadioLink(lost=0.05))
     whole = motion_detector(Profile()).feed(samples)
     early = samples.part(slice(np.searchsorted(samples.arrival_s, 9.0, "right")))
     assert motion_detector(Profile()).feed(early) == [s for s in whole if s.reported_s <= 9.0]
@@ -71,7 +72,7 @@ def test_turning_or_mirroring_the_sensor_changes_no_footfall(placement):
 
 
 def test_samples_stamped_in_threes_in_bursts_give_the_footfalls_of_the_clean_trace():
-    clean, bursty = observed(signal()), observed(transmit(signal(), Link(0.05)))
+    clean, bursty = observed(signal()), observed(transmit(signal(), RadioLink(0.05)))
     # The other foot is placed from its neighbours, so it shares their errors too.
     for foot, tolerance_s in (("same", 0.012), ("other", 0.016)):
         assert times_s(bursty, foot) == pytest.approx(times_s(clean, foot), abs=tolerance_s)

@@ -1,9 +1,9 @@
 import numpy as np
 import pytest
 
+from iola.core.errors import IolaError
 from iola.detection.recurrent import Linear, Recurrent
 from iola.detection.weights import Weights
-from iola.errors import IolaError
 
 FRAMES = np.random.default_rng(0).normal(size=(61, 7)).astype(np.float32)
 

@@ -5,9 +5,9 @@ import zipfile
 import numpy as np
 import pytest
 
+from iola.core.errors import IolaError
 from iola.detection import weights
 from iola.detection.weights import load_weights, save_weights
-from iola.errors import IolaError
 
 
 @pytest.fixture

@@ -4,10 +4,10 @@ from functools import cache
 
 import numpy as np
 
+from iola.core.observations import Footfall
 from iola.detection.choose import motion_detector
-from iola.events import Footfall
 from iola.profile import Profile
-from iola.walks.gait import sensor_signal
+from iola.simulation.gait import sensor_signal
 
 
 def steps(pace=110, from_s=1.5, to_s=18):

@@ -11,9 +11,9 @@ import soundfile
 
 from iola import IolaError, load_song
 from iola.offline.perform import perform
-from iola.walks.plan import parse_plan
+from iola.simulation.pace_plan import parse_plan
+from iola.simulation.walker import simulate_footfalls
 from iola.walks.walk import FootfallWalk
-from iola.walks.walker import simulate_footfalls
 from tests.docs.stand_ins import complete_song, write_clicks
 
 ROOT = Path(__file__).parents[2]

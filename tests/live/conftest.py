@@ -3,9 +3,9 @@ from contextlib import ExitStack
 
 import pytest
 
-from iola.walks.gait import sensor_signal
-from iola.walks.plan import parse_plan
-from iola.walks.walker import simulate_footfalls
+from iola.simulation.gait import sensor_signal
+from iola.simulation.pace_plan import parse_plan
+from iola.simulation.walker import simulate_footfalls
 from tests.rigs.clicks import click_song
 from tests.rigs.processes import Missing
 

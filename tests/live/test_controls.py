@@ -3,7 +3,7 @@ from math import nan
 
 import pytest
 
-from iola.errors import IolaError
+from iola.core.errors import IolaError
 from iola.live.session import Session, playing
 from iola.profile import load_profile
 from iola.song.load import load_song

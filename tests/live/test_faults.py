@@ -8,7 +8,7 @@ import numpy as np
 
 from iola.walks.read import load_walk
 from tests.rigs.clicks import click_frames, nearest_errors
-from tests.rigs.jack import DEVICE, Ear, Jack
+from tests.rigs.jack import DEVICE, Capture, Jack
 from tests.rigs.osc import OscReceiver
 from tests.rigs.processes import start_iola, wait_until
 
@@ -38,7 +38,7 @@ def lag_s(heard, osc):
 
 def test_stalls_leave_no_lag_and_are_reported(rig, clicks):
     jack = rig(Jack)
-    ear = rig(Ear, jack)
+    capture = rig(Capture, jack)
     iola, osc = playing(rig, jack, clicks)
     for _ in range(10):
         iola.popen.send_signal(signal.SIGSTOP)
@@ -48,27 +48,27 @@ def test_stalls_leave_no_lag_and_are_reported(rig, clicks):
     more_beats(osc, 4)
     assert iola.stop() == 0
     assert int(re.findall(r"(\d+) dropouts", iola.text)[-1]) >= 8
-    assert lag_s(ear.heard(), osc) < 0.01
+    assert lag_s(capture.heard(), osc) < 0.01
 
 
 def test_a_vanished_midi_port_costs_one_warning_and_no_sound(rig, clicks):
     jack = rig(Jack)
-    first_ear = rig(Ear, jack)
+    first_ear = rig(Capture, jack)
     iola, osc = playing(rig, jack, clicks, "--midi-out", "ear")
     assert first_ear.heard().midi
     iola.wait_for("MIDI port ear:midi has gone")
-    ear = rig(Ear, jack)
+    capture = rig(Capture, jack)
     more_beats(osc, 4)
     assert iola.stop() == 0
     assert iola.text.count("has gone") == 1
-    heard = ear.heard()
+    heard = capture.heard()
     assert lag_s(heard, osc) < 0.01
     assert heard.midi
 
 
 def test_a_sound_device_that_returns_is_opened_again_in_phase(rig, clicks):
     jack = rig(Jack)
-    ear = rig(Ear, jack)
+    capture = rig(Capture, jack)
     as_any_device = "import iola.outputs.speakers as s; s.NEVER_REOPENED = (); s.SILENT_WATCHES = 2"
     iola, osc = playing(rig, jack, clicks, first=as_any_device)
     jack.server.popen.send_signal(signal.SIGSTOP)
@@ -79,7 +79,7 @@ def test_a_sound_device_that_returns_is_opened_again_in_phase(rig, clicks):
     iola.wait_for("is back")
     more_beats(osc, 4)
     assert iola.stop() == 0
-    assert lag_s(ear.heard(), osc) < 0.01
+    assert lag_s(capture.heard(), osc) < 0.01
 
 
 def test_a_sound_server_that_exits_ends_the_walk_with_its_recording_whole(rig, clicks, tmp_path):

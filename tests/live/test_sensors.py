@@ -8,15 +8,15 @@ import pytest
 import soundfile
 import soxr
 
-from iola.events import Samples
+from iola.readings import Samples
 from iola.sensors import bluetooth
-from iola.training.ear.library import Library
-from iola.training.ear.mixer import random_walk
+from iola.training.microphone.library import Library
+from iola.training.microphone.mixer import random_walk
 from iola.walks.read import load_walk
 from tests.rigs.bluetooth import Bluetooth, Board
 from tests.rigs.clicks import click_frames, nearest_errors
 from tests.rigs.compare import rendered
-from tests.rigs.jack import DEVICE, PERIOD, RATE_HZ, Ear, Jack
+from tests.rigs.jack import DEVICE, PERIOD, RATE_HZ, Capture, Jack
 from tests.rigs.osc import OscReceiver
 from tests.rigs.phone import Phone
 from tests.rigs.processes import start_iola, wait_until
@@ -83,7 +83,7 @@ def test_each_bluetooth_fault_says_what_to_do(
 
 def test_devices_lists_each_kind_with_the_flag_that_chooses_it(rig):
     jack, radio = rig(Jack), rig(Bluetooth, Board(tilted(0, 0, 1), name="Left\x1b[2J"))
-    rig(Ear, jack)
+    rig(Capture, jack)
     iola = rig(start_iola, "devices", "--scan", 0.7, rigs=[jack, radio])
     assert iola.wait() == 0
     for words in (f"{DEVICE}  (JACK", "ear:midi", "metawear:C1:00:00:00:00:00  (Left [2J"):
@@ -94,7 +94,7 @@ def test_a_microphone_drives_the_music_as_its_recording_does(rig, clicks, tmp_pa
     steps = random_walk(np.random.default_rng(0), Library(), 20, 15).sound
     soundfile.write(tmp_path / "steps.wav", soxr.resample(steps, 16_000, RATE_HZ), RATE_HZ, "FLOAT")
     jack, osc = rig(Jack), rig(OscReceiver)
-    rig(Ear, jack, speak=tmp_path / "steps.wav")
+    rig(Capture, jack, speak=tmp_path / "steps.wav")
     arguments = "--sensor", f"mic:{DEVICE}", "--device", "none", "--osc", osc.target
     iola = rig(start_iola, "play", clicks, *arguments, "--record", tmp_path / "a.wav", rigs=[jack])
     wait_until(lambda: len(osc.arguments("/beat")) > 1, iola.lines)
@@ -107,7 +107,7 @@ def test_a_microphone_drives_the_music_as_its_recording_does(rig, clicks, tmp_pa
 def test_a_microphone_and_a_shoe_are_recorded_on_one_clock(rig, tmp_path):
     soundfile.write(tmp_path / "click.wav", 0.5 * (np.arange(RATE_HZ // 2) < 50), RATE_HZ)
     jack, radio = rig(Jack), rig(Bluetooth, Board(tilted(0, 0, 1)))
-    ear = rig(Ear, jack, speak=tmp_path / "click.wav")
+    capture = rig(Capture, jack, speak=tmp_path / "click.wav")
     sensors = "--sensor", f"mic:{DEVICE}", "--sensor", "metawear"
     iola = rig(start_iola, "record", tmp_path / "a", *sensors, rigs=[jack, radio])
     iola.wait_for("Ready")
@@ -115,7 +115,7 @@ def test_a_microphone_and_a_shoe_are_recorded_on_one_clock(rig, tmp_path):
     assert iola.stop() == 0
     first_sample_s = int((tmp_path / "a.csv").read_text().split()[1][:13]) / 1000
     first_sample_s += time.perf_counter() - time.time()
-    heard = ear.heard()
+    heard = capture.heard()
     spoken_s = heard.host_s(np.arange(0, len(heard.audio), RATE_HZ // 2)) - first_sample_s
     recorded_s = click_frames(soundfile.read(tmp_path / "a.wav")[0]) / RATE_HZ
     assert len(recorded_s) >= 4

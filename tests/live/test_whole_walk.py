@@ -11,7 +11,7 @@ from iola.walks.read import load_walk
 from tests.rigs.bluetooth import Bluetooth, Board
 from tests.rigs.clicks import click_frames, nearest_errors
 from tests.rigs.compare import beat_errors_s, rendered
-from tests.rigs.jack import DEVICE, PERIOD, RATE_HZ, Ear, Jack
+from tests.rigs.jack import DEVICE, PERIOD, RATE_HZ, Capture, Jack
 from tests.rigs.osc import OscReceiver
 from tests.rigs.processes import start_iola, wait_until
 
@@ -24,7 +24,7 @@ LONG_NOTES = "import iola.outputs.midi_score as score; score.NOTE_S = 2"
 def walk(module_rig, shoe, clicks, tmp_path_factory):
     jack, osc = module_rig(Jack), module_rig(OscReceiver)
     radio = module_rig(Bluetooth, Board(shoe, loss=0.01, drift=0.005, left_streaming=True))
-    ear, folder = module_rig(Ear, jack), tmp_path_factory.mktemp("walk")
+    capture, folder = module_rig(Capture, jack), tmp_path_factory.mktemp("walk")
     iola = module_rig(
         start_iola, "play", clicks, "--sensor", "metawear", "--device", DEVICE, "--buffer", 60,
         "--midi-out", "ear", "--midi-offset", 1000 * MIDI_OFFSET_S, "--osc", osc.target,
@@ -40,7 +40,7 @@ def walk(module_rig, shoe, clicks, tmp_path_factory):
     time.sleep(4)
     code = iola.stop()
     return SimpleNamespace(
-        code=code, text=iola.text, heard=ear.heard(), osc=osc, radio=radio,
+        code=code, text=iola.text, heard=capture.heard(), osc=osc, radio=radio,
         recording=folder / "walk.csv", lost_s=lost_s, back_s=back_s,
     )  # fmt: skip
 

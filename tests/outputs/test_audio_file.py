@@ -4,8 +4,8 @@ import numpy as np
 import pytest
 import soundfile
 
-from iola.errors import IolaError
-from iola.events import Block
+from iola.audio.block import Block
+from iola.core.errors import IolaError
 from iola.outputs import audio_file
 from iola.outputs.audio_file import AudioFile
 from tests.audio.playing import RATE, click_times_s, clicks

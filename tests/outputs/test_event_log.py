@@ -2,7 +2,8 @@ import json
 
 import numpy as np
 
-from iola.events import Block, Event
+from iola.audio.block import Block
+from iola.core.events import Event
 from iola.outputs.event_log import HOLD_BACK_S, EventLog
 
 SILENCE = np.zeros((0, 2), np.float32)

@@ -6,7 +6,8 @@ import pytest
 from hypothesis import given
 from hypothesis import strategies as st
 
-from iola.events import Block, Event
+from iola.audio.block import Block
+from iola.core.events import Event
 from iola.outputs.midi_file import MidiFile
 
 

@@ -1,9 +1,10 @@
 import numpy as np
 
-from iola.events import Block, Event
+from iola.audio.block import Block
+from iola.core.events import Event
+from iola.core.timeline import TICK_S, Timeline
 from iola.outputs.midi_clock import CLOCK, CONTINUE, START, STOP, MidiClock
 from iola.outputs.midi_score import Held, MidiScore
-from iola.timeline import TICK_S, Timeline
 
 SILENCE = np.zeros((0, 2), np.float32)
 

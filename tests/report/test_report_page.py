@@ -7,9 +7,10 @@ import numpy as np
 import pytest
 import soundfile
 
-from iola.events import Block, Event
+from iola.audio.block import Block
+from iola.core.events import Event
+from iola.core.song import Rule, Section, Song
 from iola.report.page import Report
-from iola.song.model import Rule, Section, Song
 from tests.audio.playing import RATE, click_times_s, clicks
 
 ODD = '</script><b id="odd">サビ & $sound'

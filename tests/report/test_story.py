@@ -1,6 +1,6 @@
 import pytest
 
-from iola.events import Event
+from iola.core.events import Event
 from iola.report.story import Story
 
 

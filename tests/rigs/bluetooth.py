@@ -9,7 +9,7 @@ from typing import Self
 
 import numpy as np
 
-from iola.events import Samples
+from iola.readings import Samples
 from tests.rigs.processes import Process, need, python
 
 BUS = """<busconfig><listen>unix:path={path}</listen><auth>EXTERNAL</auth><policy context="default">

@@ -6,7 +6,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from benchmarks.clicks import RATE_HZ, Studio, find_clicks
-from iola.events import Audio, Times
+from iola.arrays import Audio, Times
 
 TEMPOS = (80, 100, 120, 140)
 

@@ -5,7 +5,8 @@ from pathlib import Path
 import numpy as np
 from numpy.typing import NDArray
 
-from iola.events import Audio, Event
+from iola.arrays import Audio
+from iola.core.events import Event
 from iola.offline.perform import perform
 from iola.song.load import load_song
 from iola.walks.read import load_walk

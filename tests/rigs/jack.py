@@ -96,7 +96,7 @@ class Heard:
         )
 
 
-class Ear:
+class Capture:
     """A context manager: a JACK client that records Iola's sound, and has a MIDI port `ear:midi`.
 
     It can also `speak` a sound file, over and over, into Iola's microphone.
@@ -105,7 +105,7 @@ class Ear:
     def __init__(self, jack: Jack, *, keep_audio: bool = True, speak: Path | None = None) -> None:
         self._folder = tempfile.TemporaryDirectory()
         plan = {"folder": self._folder.name, "audio": keep_audio, "speak": speak and str(speak)}
-        self.process = python("tests.rigs.jack_ear", json.dumps(plan), env=jack.env)
+        self.process = python("tests.rigs.jack_capture", json.dumps(plan), env=jack.env)
 
     def __enter__(self) -> Self:
         self.process.wait_for("listening")

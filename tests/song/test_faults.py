@@ -7,7 +7,7 @@ import pytest
 from hypothesis import given, settings
 from hypothesis import strategies as st
 
-from iola.errors import IolaError
+from iola.core.errors import IolaError
 from iola.song import assets
 from iola.song.check.review import review_song
 from iola.song.load import load_song

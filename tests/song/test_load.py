@@ -5,9 +5,9 @@ from fractions import Fraction
 import mido
 import pytest
 
-from iola.errors import IolaError
+from iola.core.errors import IolaError
+from iola.core.song import Condition, Layer, Lead, MidiMessage
 from iola.song.load import load_song
-from iola.song.model import Condition, Layer, Lead, MidiMessage
 from tests.song.songs import WHOLE_LANGUAGE, drums, midi, write
 
 

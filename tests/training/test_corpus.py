@@ -2,7 +2,7 @@ from pathlib import Path
 
 import pytest
 
-from iola.errors import IolaError
+from iola.core.errors import IolaError
 from iola.training.corpus import load_examples, split, split_by_person
 from iola.training.index import Recording, find_recordings
 from tests.training.labelled_walks import write_corpus, write_walk

@@ -1,31 +1,34 @@
 import numpy as np
 import pytest
 
-from iola.detection import decoder
-from iola.detection.features import HINTS, compress, inputs_of
-from iola.detection.motion import Framer, Network
+from iola.core.sensing import decoder
+from iola.core.sensing.features import HINTS
+from iola.core.sensing.footfalls import FeatureFrames
+from iola.detection.motion import NumpyNetwork, compress
+from iola.detection.timed import clocked
 from iola.detection.weights import Weights
-from iola.training.footfall.episode import ALWAYS, Truth, targets
+from iola.readings import plain
+from iola.training.footfall.batches import inputs_of
+from iola.training.footfall.episode import ALWAYS, GroundTruth, targets
 from iola.training.footfall.labels import snap, steps_by_bounce
 from iola.training.footfall.recorded import evenly
 from iola.training.scoring import score
-from iola.walks.clock import Resampler, SampleClock
 from tests.detection.walking import signal, steps, times_s, write_walk
 
 
 def test_training_sees_the_features_that_the_detector_sees():
-    live = compress(np.float32([frame[0] for frame in Framer("shoe").feed(signal())]))
-    even_g = Resampler(100).feed(SampleClock().feed(signal())).accel_g
+    live = compress(np.float32([frame[0] for frame in FeatureFrames("shoe").feed(plain(signal()))]))
+    even_g = clocked(signal()).resampled(100).accel_g
     side_by_side = inputs_of(even_g[:, :, None], np.float32([HINTS["shoe"]]))
     assert np.allclose(side_by_side[:, 0], live, atol=0.02)
 
 
 def test_targets_time_both_feet_and_teach_nothing_outside_the_labels():
-    truth = Truth("shoe", np.array([1.0, 1.5, 2.0]), np.array([True, False, True]), ALWAYS)
+    truth = GroundTruth("shoe", np.array([1.0, 1.5, 2.0]), np.array([True, False, True]), ALWAYS)
     own, other = targets(truth, np.array([1.56]))[0, : 2 * decoder.GROUP].reshape(2, -1)
     assert (own[decoder.LANDED], own[decoder.UNTIL]) == pytest.approx((0, 0.44))
     assert (other[decoder.LANDED], other[decoder.SINCE]) == pytest.approx((1, 0.06))
-    unlabelled = Truth("body", truth.times_s, truth.own, np.array([[5.0, 9.0]]))
+    unlabelled = GroundTruth("body", truth.times_s, truth.own, np.array([[5.0, 9.0]]))
     assert np.isnan(targets(unlabelled, np.array([1.56]))[0, : decoder.ON_SHOE]).all()
 
 
@@ -49,8 +52,10 @@ def test_numpy_runs_the_network_that_torch_trained():
     from iola.training.loop import arrays_of
 
     trained = FootfallNetwork()
-    inputs = compress(np.float32([frame[0] for frame in Framer("auto").feed(signal())]))
-    running = Network(Weights("footfall", arrays_of(trained)))
+    inputs = compress(
+        np.float32([frame[0] for frame in FeatureFrames("auto").feed(plain(signal()))])
+    )
+    running = NumpyNetwork(Weights("footfall", arrays_of(trained)))
     expected = trained(torch.from_numpy(inputs[:, None]))[0][:, 0].detach().numpy()
     assert np.allclose(running.conclude(running.remember(inputs)), expected, atol=1e-4)
 

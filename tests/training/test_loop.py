@@ -6,8 +6,8 @@ import pytest
 
 torch = pytest.importorskip("torch")
 
+from iola.core.errors import IolaError  # noqa: E402
 from iola.detection.weights import load_weights, save_weights  # noqa: E402
-from iola.errors import IolaError  # noqa: E402
 from iola.training.loop import Task, arrays_of, fit  # noqa: E402
 from iola.training.run import Run  # noqa: E402
 

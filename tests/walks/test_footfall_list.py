@@ -1,7 +1,7 @@
 import pytest
 
-from iola.errors import IolaError
-from iola.events import Footfall
+from iola.core.errors import IolaError
+from iola.core.observations import Footfall
 from tests.walks.tables import read, text
 
 

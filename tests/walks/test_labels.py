@@ -3,7 +3,7 @@ import gzip
 import numpy as np
 import pytest
 
-from iola.errors import IolaError
+from iola.core.errors import IolaError
 from iola.walks.labels import load_labels
 from iola.walks.read import load_walk
 from tests.walks.tables import assert_clean, read, text

@@ -7,7 +7,7 @@ import soundfile
 from hypothesis import given, settings
 from hypothesis import strategies as st
 
-from iola.errors import IolaError
+from iola.core.errors import IolaError
 from iola.walks import source
 from iola.walks.read import load_walk
 from iola.walks.walk import FootfallWalk, MotionWalk, SoundWalk

@@ -6,7 +6,7 @@ from datetime import datetime, timedelta
 import numpy as np
 import pytest
 
-from iola.errors import IolaError
+from iola.core.errors import IolaError
 from iola.walks.read import load_walk
 from tests.walks.tables import ACCEL_G, SWING_G, G, assert_clean, lines, read, text
 

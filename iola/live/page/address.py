@@ -11,8 +11,8 @@ from contextlib import contextmanager
 from dataclasses import dataclass
 from ipaddress import IPv4Address
 
-from iola.errors import IolaError
-from iola.live.page.guards import Gate
+from iola.core.errors import IolaError
+from iola.live.page.guards import Access
 
 LOOPBACK = ("127.0.0.1", "::1")
 """The only addresses that need no token."""
@@ -29,7 +29,7 @@ _WIRELESS = re.compile(r"^wl|^ap\d|^en0$|wi-?fi|wireless", re.IGNORECASE)
 @dataclass(frozen=True, slots=True)
 class Door:
     listener: socket.socket
-    gate: Gate
+    gate: Access
     links: list[str]
 
 
@@ -68,14 +68,14 @@ def _listen(host: str, port: int) -> socket.socket:
         raise IolaError(f"The page cannot listen on {host}:{port}: {cause}. {remedy}") from error
 
 
-def gate_for(host: str, bound: str) -> Gate:
+def gate_for(host: str, bound: str) -> Access:
     """The gate for a socket that was asked for `host`, and is bound to the address `bound`."""
     names = {"localhost", host.lower()}
     if bound in LOOPBACK:
-        return Gate(None, frozenset(names))
+        return Access(None, frozenset(names))
     own = socket.gethostname().lower()
     names |= {own, f"{own.partition('.')[0]}.local"}
-    return Gate(secrets.token_urlsafe(TOKEN_BYTES), frozenset(names))
+    return Access(secrets.token_urlsafe(TOKEN_BYTES), frozenset(names))
 
 
 def links(bound: str, port: int, token: str | None) -> list[str]:

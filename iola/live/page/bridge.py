@@ -7,7 +7,7 @@ import threading
 from contextlib import suppress
 from typing import TYPE_CHECKING, Any
 
-from iola.errors import IolaError
+from iola.core.errors import IolaError
 from iola.host.clock import host_s
 from iola.live.page import child
 from iola.live.page.address import Door

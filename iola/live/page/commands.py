@@ -33,27 +33,27 @@ _any_number = _number(-1e12, 1e12)
 
 
 @dataclass(frozen=True, slots=True)
-class Form:
+class CommandForm:
     fields: Mapping[str, Check] = field(default_factory=dict)
     cost: int = 1
 
 
 FORMS = {
-    "ping": Form({"sent_s": _any_number}),
-    "tap": Form({"host_s": _any_number}),
-    "mark": Form({"host_s": _any_number}),
-    "pause": Form({"value": _flag}),
-    "volume": Form({"value": _number(0, 1)}),
-    "latency": Form({"value": _number(0, MAX_LATENCY_MS)}),
-    "tightness": Form({"value": _number(0, 1)}),
+    "ping": CommandForm({"sent_s": _any_number}),
+    "tap": CommandForm({"host_s": _any_number}),
+    "mark": CommandForm({"host_s": _any_number}),
+    "pause": CommandForm({"value": _flag}),
+    "volume": CommandForm({"value": _number(0, 1)}),
+    "latency": CommandForm({"value": _number(0, MAX_LATENCY_MS)}),
+    "tightness": CommandForm({"value": _number(0, 1)}),
     # A setting's own range is known only where the detector runs, and is checked there.
-    "tune": Form({"name": _name, "value": _any_number}),
-    "walk": Form({"value": _number(0, MAX_PACE)}),
-    "measure": Form({"value": _flag}),
-    "reset": Form(),
-    "save": Form(cost=SLOW_COST),
-    "record": Form({"value": _flag}, SLOW_COST),
-    "song": Form({"name": _name}, SLOW_COST),
+    "tune": CommandForm({"name": _name, "value": _any_number}),
+    "walk": CommandForm({"value": _number(0, MAX_PACE)}),
+    "measure": CommandForm({"value": _flag}),
+    "reset": CommandForm(),
+    "save": CommandForm(cost=SLOW_COST),
+    "record": CommandForm({"value": _flag}, SLOW_COST),
+    "song": CommandForm({"name": _name}, SLOW_COST),
 }
 
 

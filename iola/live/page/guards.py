@@ -8,7 +8,7 @@ _HOST = re.compile(r"(?:\[(?P<v6>[0-9a-f:.]+)\]|(?P<name>[\w.-]+))(?::[0-9]{1,5}
 
 
 @dataclass(frozen=True, slots=True)
-class Gate:
+class Access:
     token: str | None
     names: frozenset[str]
     """What this computer is called, in lower case."""

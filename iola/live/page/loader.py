@@ -10,12 +10,12 @@ from typing import IO, TYPE_CHECKING, Any
 
 import numpy as np
 
-from iola.errors import IolaError
+from iola.core.errors import IolaError
 from iola.live.page import child
 
 if TYPE_CHECKING:
     from iola.audio.clips import Clips
-    from iola.song.model import Song
+    from iola.core.song import Song
 
 NICENESS = 10
 

@@ -19,7 +19,7 @@ from aiohttp import WSCloseCode, WSMsgType, web
 
 from iola.host.clock import host_s
 from iola.live.page.commands import FORMS, MAX_BYTES, parse_command
-from iola.live.page.guards import Allowance, Gate
+from iola.live.page.guards import Access, Allowance
 
 MAX_PAGES = 8
 MESSAGES_PER_S = 50
@@ -50,7 +50,7 @@ _NO_TOKEN = "This page needs the link, or the QR code, that iola play shows in i
 
 
 class Server:
-    def __init__(self, gate: Gate) -> None:
+    def __init__(self, gate: Access) -> None:
         self._gate = gate
         # Read once, so that nothing in a request ever becomes a path.
         self._files = {
@@ -152,7 +152,7 @@ def _tell(command: dict[str, Any]) -> None:
         os.write(sys.stdout.fileno(), json.dumps(command).encode() + b"\n")
 
 
-async def _run(listener: socket.socket, gate: Gate) -> None:
+async def _run(listener: socket.socket, gate: Access) -> None:
     loop, server = asyncio.get_running_loop(), Server(gate)
     await loop.create_server(
         web.Server(server.handle, access_log=None, keepalive_timeout=SILENCE_S), sock=listener
@@ -179,7 +179,7 @@ def main() -> None:
     else:
         listener = socket.socket(fileno=setup["socket"])
     listener.setsockopt(socket.SOL_SOCKET, socket.SO_SNDBUF, SEND_BUFFER_BYTES)
-    asyncio.run(_run(listener, Gate(setup["token"], frozenset(setup["names"]))))
+    asyncio.run(_run(listener, Access(setup["token"], frozenset(setup["names"]))))
 
 
 if __name__ == "__main__":

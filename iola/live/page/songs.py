@@ -8,10 +8,10 @@ from itertools import islice
 from pathlib import Path
 from typing import TYPE_CHECKING, TypeAlias
 
-from iola.errors import IolaError
+from iola.core.errors import IolaError
+from iola.core.song import Song
 from iola.live.page.loader import Loading
 from iola.shipped import COMPOSITIONS, composition_names
-from iola.song.model import Song
 
 if TYPE_CHECKING:
     from iola.audio.clips import Clips

@@ -6,7 +6,7 @@ from collections.abc import Iterable, Mapping
 from dataclasses import fields, is_dataclass
 from typing import Any
 
-from iola.detection.detector import TracePoint
+from iola.core.sensing.tuning import TracePoint
 from iola.live.page.songs import Shelf
 from iola.live.view import News, Snapshot
 

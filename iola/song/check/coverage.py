@@ -3,7 +3,7 @@
 from collections.abc import Iterable
 from dataclasses import dataclass
 
-from iola.song.model import TAKE_REACH, Section, Song
+from iola.core.song import TAKE_REACH, Section, Song
 
 PACES = range(60, 201)
 """From a stroll to a run."""

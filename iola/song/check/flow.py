@@ -4,10 +4,10 @@ from collections.abc import Mapping
 from math import inf
 from typing import Any
 
-from iola.errors import did_you_mean
+from iola.core.errors import did_you_mean
+from iola.core.song import Condition, Rule, Section
 from iola.song.faults import Faults
 from iola.song.load import Draft
-from iola.song.model import Condition, Rule, Section
 from iola.text import quoted
 
 HUMAN_PACES = (40, 240)

@@ -6,12 +6,12 @@ from math import log10
 from pathlib import Path
 from statistics import median_low
 
-from iola.errors import IolaError
+from iola.core.errors import IolaError
+from iola.core.song import Section, Take
 from iola.song import fit
 from iola.song.contour import Contour, together, trace
 from iola.song.faults import Faults
 from iola.song.load import Draft
-from iola.song.model import Section, Take
 
 LOUDNESS_JUMP_DB = 4.0
 """Different grooves differ by a few decibels. More is heard as a jump when the take changes."""

@@ -7,10 +7,10 @@ from collections.abc import Iterator
 from pathlib import Path, PurePath
 
 from iola.atomic import writing
-from iola.errors import IolaError
+from iola.core.errors import IolaError
 from iola.song.format import MAX_BARS, VERSION
 from iola.song.load import SONG_FILE
-from iola.song.new.passages import FoundTake, Passage, find_passages
+from iola.song.new.drafts import Draft, FoundTake, find_passages
 
 _USUAL_ORDER = (
     "intro",
@@ -51,7 +51,7 @@ def write_song(folder: Path) -> tuple[Path, list[str]]:
     return folder / SONG_FILE, notes
 
 
-def _place(passage: Passage) -> tuple[float, int, list[str]]:
+def _place(passage: Draft) -> tuple[float, int, list[str]]:
     usual = (
         at for at, pattern in enumerate(_USUAL_ORDER) if pattern and re.match(pattern, passage.name)
     )
@@ -69,8 +69,8 @@ def _scalar(value: str | PurePath) -> str:
     return text if plain and not special else json.dumps(text, ensure_ascii=False)
 
 
-def _song(title: str, passages: list[Passage], crash: PurePath | None) -> Iterator[str]:
-    def having(role: str) -> list[Passage]:
+def _song(title: str, passages: list[Draft], crash: PurePath | None) -> Iterator[str]:
+    def having(role: str) -> list[Draft]:
         return [each for each in passages if re.fullmatch(_ROLES[role], each.name)]
 
     fills, intro, ending, rest = (
@@ -125,7 +125,7 @@ def _song(title: str, passages: list[Passage], crash: PurePath | None) -> Iterat
         yield from _takes(passage)
 
 
-def _section(passage: Passage, rules: list[str] | None) -> Iterator[str]:
+def _section(passage: Draft, rules: list[str] | None) -> Iterator[str]:
     bars, beats = passage.bars()
     yield f"  {_scalar(passage.name)}:"
     yield f"    bars: {min(bars, MAX_BARS)}  # sound past the last bar is a tail, and rings on"
@@ -139,7 +139,7 @@ def _section(passage: Passage, rules: list[str] | None) -> Iterator[str]:
     yield ""
 
 
-def _takes(passage: Passage) -> Iterator[str]:
+def _takes(passage: Draft) -> Iterator[str]:
     yield "    takes:  # the one nearest the walker's pace plays"
     for take in passage.takes:
         yield from _take(take)

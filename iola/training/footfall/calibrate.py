@@ -5,20 +5,26 @@ from pathlib import Path
 
 import numpy as np
 
+from iola.analysis.step_count import count_footfalls
+from iola.arrays import Times
+from iola.core.errors import IolaError
+from iola.core.observations import Footfall, Placement
+from iola.core.sensing.decoder import ON_SHOE, WALKING, Decoder
+from iola.core.sensing.footfalls import FeatureFrames
 from iola.detection.choose import motion_weights
-from iola.detection.decoder import ON_SHOE, WALKING, Decoder
-from iola.detection.features import compress
-from iola.detection.motion import KIND, Framer, Network
-from iola.detection.tally import tally
+from iola.detection.motion import KIND, NumpyNetwork, compress
 from iola.detection.weights import Weights, save_weights
-from iola.errors import IolaError
-from iola.events import Footfall, Placement, Times
 from iola.profile import Profile
+from iola.readings import plain
 from iola.training.calibration import Verdict
-from iola.training.footfall.episode import Truth, targets
+from iola.training.footfall.calibration_labels import (
+    FEWEST_STEPS,
+    truth_from_count,
+    truth_from_labels,
+)
+from iola.training.footfall.episode import GroundTruth, targets
 from iola.training.footfall.recorded import evenly
 from iola.training.footfall.refit import refit
-from iola.training.footfall.truths import FEWEST_STEPS, truth_from_count, truth_from_labels
 from iola.training.footfall.validation import TOLERANCES_S, f1_score, footfalls_in
 from iola.walks.labels import load_labels
 from iola.walks.walk import MotionWalk
@@ -32,26 +38,26 @@ TRUSTED_COUNT = 0.95
 """A count that no fit comes this near is taken to be a mistake."""
 
 
-class _Hearing:
+class _Replay:
     """One walk as far as the network's recurrent layers, which calibration leaves alone."""
 
     def __init__(self, walk: MotionWalk, weights: Weights, placement: Placement) -> None:
-        frames = Framer(placement).feed(walk.sensors[0])
+        frames = FeatureFrames(placement).feed(plain(walk.sensors[0]))
         if len(frames) < FEWEST_STEPS:
             raise IolaError(f"{walk.path} is too short. Record a minute or more of walking.")
         self._placement = placement
         self.times_s: Times = np.array([frame[1:] for frame in frames])
         inputs = compress(np.array([frame[0] for frame in frames], np.float32))
-        self.memories = Network(weights).remember(inputs)
+        self.memories = NumpyNetwork(weights).remember(inputs)
 
     def footfalls(self, weights: Weights) -> list[Footfall]:
         decoder = Decoder(self._placement, weights.number("threshold", 0, 1))
-        return footfalls_in(Network(weights).conclude(self.memories), self.times_s, decoder)
+        return footfalls_in(NumpyNetwork(weights).conclude(self.memories), self.times_s, decoder)
 
     def placement(self, weights: Weights) -> Placement:
         if self._placement != "auto":
             return self._placement
-        outputs = Network(weights).conclude(self.memories)
+        outputs = NumpyNetwork(weights).conclude(self.memories)
         votes = np.tanh(outputs[:, ON_SHOE]) * (1 + np.tanh(outputs[:, WALKING] / 2))
         return "shoe" if votes.sum() > 0 else "body"
 
@@ -69,39 +75,41 @@ def calibrate_motion(
         )
     if "threshold" in profile.detector:
         start = _with_threshold(start, float(np.clip(profile.detector["threshold"], 0.05, 0.95)))
-    hearing = _Hearing(walk, start, profile.placement)
-    accel_g, found = evenly(walk.sensors[0]), hearing.footfalls(start)
+    replay = _Replay(walk, start, profile.placement)
+    accel_g, found = evenly(walk.sensors[0]), replay.footfalls(start)
     if steps is None:
-        truth = truth_from_labels(walk, load_labels(walk), accel_g, hearing.placement(start), found)
-        fitted, verdict = _by_labels(hearing, start, truth, seed)
+        truth = truth_from_labels(walk, load_labels(walk), accel_g, replay.placement(start), found)
+        fitted, verdict = _by_labels(replay, start, truth, seed)
     else:
-        guess = truth_from_count(steps, accel_g, hearing.placement(start), found)
-        fitted, verdict = _by_count(hearing, start, guess, steps, seed)
+        guess = truth_from_count(steps, accel_g, replay.placement(start), found)
+        fitted, verdict = _by_count(replay, start, guess, steps, seed)
     if verdict.kept:
         save_weights(output, KIND, fitted.arrays, fitted.meta)
     return verdict
 
 
 def _by_labels(
-    hearing: _Hearing, start: Weights, truth: Truth, seed: int
+    replay: _Replay, start: Weights, truth: GroundTruth, seed: int
 ) -> tuple[Weights, Verdict]:
     fitting, held_out = _divided(truth)
     fitted = max(
-        _candidates(hearing, start, fitting, seed),
-        key=lambda weights: f1_score(hearing.footfalls(weights), fitting).f1,
+        _candidates(replay, start, fitting, seed),
+        key=lambda weights: f1_score(replay.footfalls(weights), fitting).f1,
     )
-    before, after = (f1_score(hearing.footfalls(each), held_out).f1 for each in (start, fitted))
+    before, after = (f1_score(replay.footfalls(each), held_out).f1 for each in (start, fitted))
     measure = f"F1 at {1000 * TOLERANCES_S[truth.placement]:.0f} ms on the part held out"
     return fitted, Verdict(before, after, measure, after > before)
 
 
 def _by_count(
-    hearing: _Hearing, start: Weights, guess: Truth | None, steps: int, seed: int
+    replay: _Replay, start: Weights, guess: GroundTruth | None, steps: int, seed: int
 ) -> tuple[Weights, Verdict]:
     """The count is of the whole walk, so the part held out is judged by the steps that fit it."""
 
     def accuracy(weights: Weights) -> float:
-        return max(1 - abs(tally(hearing.footfalls(weights), one_shoe=True).steps / steps - 1), 0)
+        return max(
+            1 - abs(count_footfalls(replay.footfalls(weights), one_shoe=True).steps / steps - 1), 0
+        )
 
     if guess is None:
         fitted, sound = (
@@ -110,8 +118,8 @@ def _by_count(
         )
     else:
         fitting, held_out = _divided(guess)
-        fitted = max(_candidates(hearing, start, fitting, seed), key=accuracy)
-        was, now = (f1_score(hearing.footfalls(each), held_out).f1 for each in (start, fitted))
+        fitted = max(_candidates(replay, start, fitting, seed), key=accuracy)
+        was, now = (f1_score(replay.footfalls(each), held_out).f1 for each in (start, fitted))
         sound = now >= was
     before, after = accuracy(start), accuracy(fitted)
     # People lose count of a step or two themselves.
@@ -119,18 +127,18 @@ def _by_count(
     return fitted, Verdict(before, after, "Count accuracy", kept)
 
 
-def _divided(truth: Truth) -> tuple[Truth, Truth]:
+def _divided(truth: GroundTruth) -> tuple[GroundTruth, GroundTruth]:
     cut_s = np.quantile(truth.times_s, FITTING_SHARE)
     first, last = truth.spans_s.clip(max=cut_s), truth.spans_s.clip(min=cut_s)
     return replace(truth, spans_s=first), replace(truth, spans_s=last)
 
 
-def _candidates(hearing: _Hearing, start: Weights, truth: Truth, seed: int) -> list[Weights]:
-    wanted = targets(truth, hearing.times_s[:, 0])
+def _candidates(replay: _Replay, start: Weights, truth: GroundTruth, seed: int) -> list[Weights]:
+    wanted = targets(truth, replay.times_s[:, 0])
     taught = ~np.isnan(wanted[:, WALKING])
     if not taught.any():
         raise IolaError("No stretch of the walk is labelled for long enough to learn from.")
-    fitted = refit(start, hearing.memories[taught], wanted[taught], seed)
+    fitted = refit(start, replay.memories[taught], wanted[taught], seed)
     return [_with_threshold(fitted, threshold) for threshold in THRESHOLDS]
 
 

@@ -5,11 +5,12 @@ from dataclasses import dataclass
 import numpy as np
 from numpy.typing import NDArray
 
-from iola.detection import decoder
+from iola.arrays import Times
+from iola.core.observations import Placement
+from iola.core.sensing import decoder
 from iola.detection.recurrent import Frames
-from iola.events import Placement, Times
-from iola.walks.gait.shapes import RATE_HZ, Curve
-from iola.walks.gait.steps import LONGEST_STEP_S
+from iola.simulation.gait.shapes import RATE_HZ, Curve
+from iola.simulation.gait.steps import LONGEST_STEP_S
 
 EPISODE_S = 20.0
 TIME_S = np.arange(int(EPISODE_S * RATE_HZ)) / RATE_HZ
@@ -20,7 +21,7 @@ NO_STEPS: Times = np.empty(0)
 
 
 @dataclass(frozen=True, slots=True, eq=False)
-class Truth:
+class GroundTruth:
     """Every step inside `spans_s` (n, 2) is listed. With no steps, the placement is `auto`."""
 
     placement: Placement
@@ -29,7 +30,7 @@ class Truth:
     spans_s: Times
 
     @classmethod
-    def stepless(cls) -> "Truth":
+    def stepless(cls) -> "GroundTruth":
         return cls("auto", NO_STEPS, np.empty(0, bool), ALWAYS)
 
 
@@ -38,11 +39,11 @@ class Episode:
     """Readings (n, 3) in g, at the simulator's rate, and gravity's part in them if it is known."""
 
     accel_g: Curve
-    truth: Truth
+    truth: GroundTruth
     gravity_g: Curve | None = None
 
 
-def targets(truth: Truth, ends_s: Times) -> Frames:
+def targets(truth: GroundTruth, ends_s: Times) -> Frames:
     """(frames, outputs) for frames that end at these times. NaN where nothing is to be learnt."""
     wanted = np.full((len(ends_s), decoder.OUTPUTS), np.nan, np.float32)
     known = _covered(truth.spans_s, ends_s, decoder.LANDED_UNTIL_S, 0)

@@ -3,10 +3,10 @@
 import numpy as np
 from numpy.lib.stride_tricks import sliding_window_view
 
-from iola.events import Times
-from iola.walks.gait.body import BOUNCE_LAG, RUNNING_BOUNCE_LAG
-from iola.walks.gait.shapes import RATE_HZ, Curve, smooth
-from iola.walks.gait.steps import LONGEST_STEP_S
+from iola.arrays import Times
+from iola.simulation.gait.body import BOUNCE_LAG, RUNNING_BOUNCE_LAG
+from iola.simulation.gait.shapes import RATE_HZ, Curve, smooth
+from iola.simulation.gait.steps import LONGEST_STEP_S
 
 KNOCK_AFTER_S = 0.03
 """The sharpest jerk follows contact by about this much."""

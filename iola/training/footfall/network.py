@@ -7,8 +7,8 @@ import torch
 from torch import Tensor, nn
 from torch.nn import functional
 
-from iola.detection import decoder
-from iola.detection.features import INPUTS
+from iola.core.sensing import decoder
+from iola.core.sensing.features import INPUTS
 
 EMBEDDING, MEMORY, LAYERS, MIXED = 64, 96, 2, 96
 

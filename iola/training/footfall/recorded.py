@@ -5,14 +5,15 @@ from dataclasses import dataclass
 import numpy as np
 import soxr
 
-from iola.events import Samples, Times
+from iola.arrays import Times
+from iola.detection.timed import clocked
+from iola.readings import Samples
+from iola.simulation.gait.shapes import RATE_HZ, Curve, Dice, knocks, smooth
 from iola.training.corpus import Example
-from iola.training.footfall.episode import ALWAYS, EPISODE_S, TIME_S, Episode, Truth
+from iola.training.footfall.episode import ALWAYS, EPISODE_S, TIME_S, Episode, GroundTruth
 from iola.training.footfall.labels import snap, steps_by_bounce, with_other_foot
 from iola.training.footfall.simulated import fidgets_between, loosened
 from iola.training.scoring import within
-from iola.walks.clock import SampleClock
-from iola.walks.gait.shapes import RATE_HZ, Curve, Dice, knocks, smooth
 from iola.walks.walk import MotionWalk
 
 FEWEST_STEPS = 4
@@ -28,11 +29,11 @@ AT_AN_END = 0.25
 
 
 @dataclass(frozen=True, slots=True, eq=False)
-class Source:
+class RecordedWalk:
     """A whole recording at the simulator's rate, as its reading at rest and its movement."""
 
     example: Example
-    truth: Truth
+    truth: GroundTruth
     rest_g: Curve
     movement_g: Curve
     seams_s: Times
@@ -41,7 +42,7 @@ class Source:
 
 def evenly(samples: Samples) -> Curve:
     """At the simulator's rate, from time 0."""
-    timed = SampleClock().feed(samples)
+    timed = clocked(samples)
     if len(timed.taken_s) < 2:
         return np.zeros((0, 3))
     rate_hz = 1 / max(float(np.median(np.diff(timed.taken_s))), 1e-3)
@@ -52,7 +53,7 @@ def evenly(samples: Samples) -> Curve:
     return resampled
 
 
-def source_of(example: Example) -> Source | None:
+def source_of(example: Example) -> RecordedWalk | None:
     """None if there is nothing to learn from it."""
     if not isinstance(example.walk, MotionWalk):
         return None
@@ -67,13 +68,13 @@ def source_of(example: Example) -> Source | None:
     if truth.placement == "shoe":
         seams = _flat_moments(accel_g, truth.times_s[truth.own])
         seams_s, rest_g = seams / RATE_HZ, np.median(accel_g[seams], axis=0) + 0 * accel_g
-    return Source(example, truth, rest_g, accel_g - rest_g, seams_s)
+    return RecordedWalk(example, truth, rest_g, accel_g - rest_g, seams_s)
 
 
-def _truth(example: Example, walk: MotionWalk, accel_g: Curve) -> Truth | None:
+def _truth(example: Example, walk: MotionWalk, accel_g: Curve) -> GroundTruth | None:
     times_s, spans_s = example.times_s, example.spans_s
     if example.labelled and not len(times_s):
-        return Truth("auto", times_s, times_s > 0, spans_s)
+        return GroundTruth("auto", times_s, times_s > 0, spans_s)
     if not example.labelled:
         if example.recording.placement != "body":
             return None
@@ -86,7 +87,7 @@ def _truth(example: Example, walk: MotionWalk, accel_g: Curve) -> Truth | None:
             times_s, own = with_other_foot(snap(accel_g, times_s))
         elif own.all():
             times_s, own = with_other_foot(times_s)
-        return Truth("shoe", times_s, own, spans_s)
+        return GroundTruth("shoe", times_s, own, spans_s)
     elif example.recording.label_kind.endswith("coarse") or len(walk.presses_s):
         # Such labels give the pace, and say that nobody walked before or after. Not the phase.
         first_s, last_s = times_s[0] - 0.35, times_s[-1] + 0.15
@@ -94,7 +95,7 @@ def _truth(example: Example, walk: MotionWalk, accel_g: Curve) -> Truth | None:
         times_s = times_s[(times_s > first_s) & (times_s < last_s)]
         clear_s = np.vstack([[0, first_s], clear_s, [last_s, len(accel_g) / RATE_HZ]])
         spans_s = _joined(clear_s)
-    return Truth("body", times_s, np.zeros(len(times_s), bool), spans_s)
+    return GroundTruth("body", times_s, np.zeros(len(times_s), bool), spans_s)
 
 
 def _joined(spans_s: Times) -> Times:
@@ -113,7 +114,7 @@ def _flat_moments(accel_g: Curve, contacts_s: Times) -> np.ndarray:
     return np.unique(tried[np.arange(len(tried)), busy[tried].argmin(axis=1)])
 
 
-def varied(source: Source, dice: Dice) -> Episode:
+def varied(source: RecordedWalk, dice: Dice) -> Episode:
     truth, rng = source.truth, dice.rng
     from_s, to_s, speed = _time_map(source, dice)
     source_s = np.interp(TIME_S, to_s, from_s)
@@ -138,12 +139,12 @@ def varied(source: Source, dice: Dice) -> Episode:
 
     spans_s = np.interp(truth.spans_s, from_s, to_s) if len(truth.times_s) else ALWAYS
     spans_s = spans_s[(spans_s[:, 1] > 0) & (spans_s[:, 0] < EPISODE_S)]
-    truth = Truth(truth.placement, times_s, own, spans_s)
+    truth = GroundTruth(truth.placement, times_s, own, spans_s)
     moved_g = loosened(gain * moved_g, truth, dice) + fidgets_between(times_s, dice)
     return Episode(rest_g + moved_g, truth)
 
 
-def _time_map(source: Source, dice: Dice) -> tuple[Times, Times, float]:
+def _time_map(source: RecordedWalk, dice: Dice) -> tuple[Times, Times, float]:
     """Times in the source, where they fall in the episode, and how much faster that is."""
     truth, end_s = source.truth, len(source.rest_g) / RATE_HZ
     own_s, speed = truth.times_s[truth.own], dice.scale(0.7, 1.35)
@@ -167,7 +168,7 @@ def _time_map(source: Source, dice: Dice) -> tuple[Times, Times, float]:
     return from_s, to_s - start_s, speed
 
 
-def _phase_stretches(source: Source, dice: Dice) -> tuple[float, float, float]:
+def _phase_stretches(source: RecordedWalk, dice: Dice) -> tuple[float, float, float]:
     """Most listeners do not limp, so the standing is usually stretched to make the steps even."""
     landing, standing, swinging = (dice.scale(0.87, 1.15) for _ in range(3))
     own, steps_s = source.truth.own[:-1], np.diff(source.truth.times_s)

@@ -4,12 +4,12 @@ from dataclasses import replace
 
 import numpy as np
 
-from iola.detection import decoder
-from iola.detection.motion import Network
+from iola.core.sensing import decoder
+from iola.detection.motion import NumpyNetwork
 from iola.detection.recurrent import Frames, sigmoid
 from iola.detection.weights import Weights
-from iola.training.footfall.lessons import lessons
-from iola.walks.gait.shapes import Dice
+from iola.simulation.gait.shapes import Dice
+from iola.training.footfall.batches import make_batch
 
 LAYERS = ("mix.weight", "mix.bias", "head.weight", "head.bias")
 UPDATES, BATCH, RATE = 1200, 256, 2e-3
@@ -23,8 +23,10 @@ _TIMES = ((decoder.SINCE, decoder.SINCE_UNIT_S, 0.3), (decoder.UNTIL, decoder.UN
 def refit(weights: Weights, memories: Frames, wanted: Frames, seed: int) -> Weights:
     """`memories` is what the recurrent layers gave for each frame, and `wanted` its targets."""
     rng = np.random.default_rng(seed)
-    inputs, known = lessons([], [], REHEARSED, Dice(rng))
-    rehearsed = np.concatenate([Network(weights).remember(each) for each in inputs.swapaxes(0, 1)])
+    inputs, known = make_batch([], [], REHEARSED, Dice(rng))
+    rehearsed = np.concatenate(
+        [NumpyNetwork(weights).remember(each) for each in inputs.swapaxes(0, 1)]
+    )
     parts = ((memories, wanted), (rehearsed, np.concatenate(known.swapaxes(0, 1))))
     importance = np.repeat(np.array([1, REHEARSAL_WEIGHT], np.float32), BATCH)[:, None]
     layers = [weights.array(name).copy() for name in LAYERS]

@@ -4,13 +4,15 @@ from dataclasses import dataclass, replace
 
 import numpy as np
 
+from iola.arrays import Times
+from iola.core.observations import Footfall
 from iola.detection.recurrent import Frames
-from iola.events import Footfall, Samples, Times
+from iola.detection.timed import clocked
+from iola.readings import Samples
+from iola.simulation.gait import sensor_signal
+from iola.simulation.gait.shapes import RATE_HZ, Curve, Dice, any_rotation, smooth
+from iola.simulation.link import CROWDED, RadioLink, deliveries
 from iola.training.footfall.episode import EPISODE_S, TIME_S, Episode
-from iola.walks.clock import SampleClock
-from iola.walks.gait import sensor_signal
-from iola.walks.gait.shapes import RATE_HZ, Curve, Dice, any_rotation, smooth
-from iola.walks.link import CROWDED, Link, deliveries
 
 _RATES_HZ = (50, 50, 60, 100, 100, 100, 100, 200, 200, 200)
 _RANGES_G = (2, 4, 4, 4, 8, 8, 16, 16, 16, 16)
@@ -34,10 +36,10 @@ def journeys(dice: Dice) -> list[Journey]:
         link, rate_hz = replace(CROWDED, choked=dice(0.3, 0.6)), 200
         if seed % 2:
             packet, rate_hz = (1, 3)[seed // 2 % 2], (100, 200)[seed // 4 % 2]
-            link = Link(dice(0.015, 0.06), packet, lost=dice(0, 0.35), jitter_s=dice(0, 0.005))
+            link = RadioLink(dice(0.015, 0.06), packet, lost=dice(0, 0.35), jitter_s=dice(0, 0.005))
         whole = sensor_signal(walk, "shoe", rate_hz=rate_hz, seed=seed)
         kept, arrival_s = deliveries(whole.arrival_s, link, seed)
-        timed = SampleClock().feed(Samples(arrival_s, whole.accel_g[kept]))
+        timed = clocked(Samples(arrival_s, whole.accel_g[kept]))
         when_s = dict(zip(map(bytes, whole.accel_g), whole.arrival_s, strict=True))
         taken_s = np.array([when_s[bytes(value)] for value in timed.accel_g])
         # No clock can know a link's constant delay, so the labels share it.

@@ -2,12 +2,21 @@
 
 import numpy as np
 
-from iola.events import Placement
-from iola.training.footfall.episode import ALWAYS, EPISODE_S, TIME_S, Episode, Truth
-from iola.walks.gait.body import on_body
-from iola.walks.gait.foot import on_foot
-from iola.walks.gait.shapes import RATE_HZ, Curve, Dice, knocks, lever_g, sensed, smooth, wobble
-from iola.walks.gait.steps import LONGEST_STEP_S, Steps
+from iola.core.observations import Placement
+from iola.simulation.gait.body import on_body
+from iola.simulation.gait.foot import on_foot
+from iola.simulation.gait.shapes import (
+    RATE_HZ,
+    Curve,
+    Dice,
+    knocks,
+    lever_g,
+    sensed,
+    smooth,
+    wobble,
+)
+from iola.simulation.gait.steps import LONGEST_STEP_S, Steps
+from iola.training.footfall.episode import ALWAYS, EPISODE_S, TIME_S, Episode, GroundTruth
 
 _COUNT = len(TIME_S)
 _UP: Curve = np.array([0.0, 0.0, 1.0])
@@ -18,7 +27,7 @@ def walk(placement: Placement, dice: Dice) -> Episode:
     felt = (on_foot if placement == "shoe" else on_body)(steps, TIME_S, dice)
     # A shoe feels the other foot land only by getting ready to follow it.
     shown = steps.own | ~steps.last | (placement == "body")
-    truth = Truth(placement, steps.times_s[shown], steps.own[shown], ALWAYS)
+    truth = GroundTruth(placement, steps.times_s[shown], steps.own[shown], ALWAYS)
     moved_g = loosened(felt.movement_g, truth, dice)
     accel_g = moved_g + felt.gravity_g + fidgets_between(steps.times_s, dice)
     return Episode(accel_g, truth, felt.gravity_g)
@@ -42,16 +51,18 @@ def knocking_walk(placement: Placement, dice: Dice) -> Episode:
     starts_s = steps.times_s[steps.first]
     spans_s = np.stack([[-np.inf, *(starts_s + 2)], [*(starts_s - 0.1), np.inf]], 1)
     shown = steps.own | ~steps.last | (placement == "body")
-    return Episode(accel_g + _UP, Truth(placement, steps.times_s[shown], steps.own[shown], spans_s))
+    return Episode(
+        accel_g + _UP, GroundTruth(placement, steps.times_s[shown], steps.own[shown], spans_s)
+    )
 
 
 def idling(dice: Dice) -> Episode:
     kind = dice.rng.choice(5, p=[0.18, 0.27, 0.14, 0.26, 0.15])
     accel_g = (_bumps, _fidgets, _tapping, _pedalling, _riding)[kind](dice) + _UP
-    return Episode(accel_g, Truth.stepless())
+    return Episode(accel_g, GroundTruth.stepless())
 
 
-def loosened(moved_g: Curve, truth: Truth, dice: Dice) -> Curve:
+def loosened(moved_g: Curve, truth: GroundTruth, dice: Dice) -> Curve:
     """As a sensor that rattles in a pocket or on a lace has it.
 
     Without this the network takes any unfamiliar rhythm for something other than walking.

@@ -7,19 +7,19 @@ import numpy as np
 import torch
 from torch import Tensor
 
+from iola.core.errors import IolaError
 from iola.detection.motion import KIND
 from iola.detection.weights import save_weights
-from iola.errors import IolaError
+from iola.simulation.gait.shapes import Dice
 from iola.training.corpus import load_examples, split
-from iola.training.footfall.lessons import lessons
+from iola.training.footfall.batches import make_batch
 from iola.training.footfall.network import LAYERS, MEMORY, FootfallNetwork, Muon, losses
-from iola.training.footfall.recorded import Source, source_of
+from iola.training.footfall.recorded import RecordedWalk, source_of
 from iola.training.footfall.sensing import journeys
 from iola.training.footfall.validation import Validation
 from iola.training.index import find_recordings
 from iola.training.loop import Task, arrays_of, fit
 from iola.training.run import Run
-from iola.walks.gait.shapes import Dice
 
 EPISODES, PASSES = 1280, 3
 """In an epoch. Making an episode costs about as much as learning from it once."""
@@ -37,7 +37,9 @@ class FootfallTask(Task):
     epochs = 37
     max_gradient_norm = 1.0
 
-    def __init__(self, learning: list[Source], held_out: list[Source], run: Run) -> None:
+    def __init__(
+        self, learning: list[RecordedWalk], held_out: list[RecordedWalk], run: Run
+    ) -> None:
         self.network = FootfallNetwork()
         self._learning, self._held_out = learning, held_out
         self._validation = Validation(held_out)
@@ -55,7 +57,9 @@ class FootfallTask(Task):
 
     def batches(self, rng: np.random.Generator) -> Iterator[tuple[Tensor, Tensor, Tensor, Tensor]]:
         sources = self._learning + (self._held_out if self._final_score is not None else [])
-        inputs, wanted = map(torch.from_numpy, lessons(sources, self._links, EPISODES, Dice(rng)))
+        inputs, wanted = map(
+            torch.from_numpy, make_batch(sources, self._links, EPISODES, Dice(rng))
+        )
         states = torch.zeros(2, LAYERS, EPISODES, MEMORY)
         # Episodes start at different turns, so that every batch holds some beginnings.
         parts = len(inputs) // FRAMES

@@ -5,13 +5,16 @@ from dataclasses import replace
 
 import numpy as np
 
-from iola.detection.decoder import Decoder
-from iola.detection.features import FRAME_S, INPUTS, compress
-from iola.detection.motion import Framer
+from iola.arrays import Times
+from iola.core.observations import Footfall
+from iola.core.sensing.decoder import Decoder
+from iola.core.sensing.features import FRAME_S, INPUTS
+from iola.core.sensing.footfalls import FeatureFrames
+from iola.detection.motion import compress
 from iola.detection.recurrent import Frames
-from iola.events import Footfall, Times
-from iola.training.footfall.episode import Truth
-from iola.training.footfall.recorded import Source
+from iola.readings import plain
+from iola.training.footfall.episode import GroundTruth
+from iola.training.footfall.recorded import RecordedWalk
 from iola.training.scoring import Score, score, total
 from iola.walks.walk import MotionWalk
 
@@ -32,7 +35,7 @@ def footfalls_in(outputs: Frames, times_s: Times, decoder: Decoder) -> list[Foot
     return [each for each in seen if isinstance(each, Footfall)]
 
 
-def f1_score(found: Sequence[Footfall], truth: Truth) -> Score:
+def f1_score(found: Sequence[Footfall], truth: GroundTruth) -> Score:
     """A shoe answers only for its own foot."""
     shoe = truth.placement == "shoe"
     return score(
@@ -44,14 +47,14 @@ def f1_score(found: Sequence[Footfall], truth: Truth) -> Score:
 
 
 class Validation:
-    def __init__(self, sources: Sequence[Source]) -> None:
+    def __init__(self, sources: Sequence[RecordedWalk]) -> None:
         count = round(LONGEST_S / FRAME_S)
         self.inputs = np.zeros((count, len(sources), INPUTS), np.float32)
-        self._truths = [source.truth for source in sources]
+        self._ground_truths = [source.truth for source in sources]
         self._times_s = []
         for index, source in enumerate(sources):
             assert isinstance(source.example.walk, MotionWalk)
-            frames = Framer("auto").feed(source.example.walk.sensors[0])
+            frames = FeatureFrames("auto").feed(plain(source.example.walk.sensors[0]))
             frames = [frame for frame in frames if frame[1] > source.truth.spans_s[0, 0] - 3][
                 :count
             ]
@@ -68,7 +71,9 @@ class Validation:
 
     def _figures(self, outputs: Frames, threshold: float) -> dict[str, float]:
         scores: dict[str, list[Score]] = {"shoe": [], "body": []}
-        for index, (truth, times_s) in enumerate(zip(self._truths, self._times_s, strict=True)):
+        for index, (truth, times_s) in enumerate(
+            zip(self._ground_truths, self._times_s, strict=True)
+        ):
             found = footfalls_in(outputs[:, index], times_s, Decoder("auto", threshold))
             heard = replace(truth, spans_s=truth.spans_s.clip(times_s[0, 0], times_s[-1, 0] - 0.2))
             scores["shoe" if truth.placement == "shoe" else "body"].append(f1_score(found, heard))

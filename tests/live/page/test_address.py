@@ -5,7 +5,7 @@ import socket
 import pytest
 import segno
 
-from iola.errors import IolaError
+from iola.core.errors import IolaError
 from iola.live.page.address import (
     DEFAULT_PORT,
     Door,

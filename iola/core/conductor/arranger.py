@@ -1,0 +1,211 @@
+"""Turns decisions into passages, each cued in time for its pickup."""
+
+import itertools
+from collections.abc import Iterable
+
+from iola.core.conductor import takes
+from iola.core.conductor.form import EPSILON, Form
+from iola.core.conductor.part import Part
+from iola.core.conductor.passage import Branch, Passage, Visit
+from iola.core.conductor.plan import Plan
+from iola.core.conductor.shuffle import Shuffler
+from iola.core.conductor.takes import Fit, TakeWatch
+from iola.core.events import Event
+from iola.core.song import Fill, Rule, Section, Song, Take
+
+CUE_AHEAD_S = 0.12
+"""A passage is cued this long before it is heard: the warp reads ahead, and fades start early."""
+LONGEST_PICKUP_S = 8.0
+LONGEST_TRAIL = 16
+MOST_PLANNED = 16
+"""Bounds the plan of a song whose pickups are longer than its sections."""
+WALK_OVER = "the walk is over"
+
+
+class Arranger:
+    def __init__(self, song: Song, plan: Plan, shuffler: Shuffler) -> None:
+        self.song = song
+        self.voices = itertools.count()
+        self.watch = TakeWatch()
+        self._plan = plan
+        self._shuffler = shuffler
+
+    def visit(self, section: Section, trail: tuple[str, ...] = (), resting: bool = False) -> Visit:
+        return Visit(section, Form(section), trail, is_last=section.ends_song, resting=resting)
+
+    def follow_rule(self, left: Visit, rule: Rule, section: Section) -> Visit:
+        trail = left.trail
+        if not rule.to and len(trail) > 1:
+            trail = trail[:-1]
+        elif section is not left.section:
+            trail = (*trail, left.section.name)[-LONGEST_TRAIL:]
+        return self.visit(section, trail, left.resting or rule.when.walking is False)
+
+    def is_current(self, visit: Visit) -> bool:
+        """False for what is left of a song that has been replaced."""
+        return self.song.sections.get(visit.section.name) is visit.section
+
+    def carry_over(self, old: Visit, beat: float) -> tuple[Visit, float]:
+        """The same place in the current song if it has one, or else its start."""
+        if self.is_current(old):
+            return old, beat
+        section = self.song.sections.get(old.section.name)
+        if section is None:
+            return self.visit(self.song.sections[self.song.start]), 0.0
+        visit = self.visit(section, old.trail, old.resting)
+        visit.entry_pace = old.entry_pace
+        return visit, beat if section.bar_beats == old.section.bar_beats else 0.0
+
+    def passage(self, visit: Visit, fit: Fit, start: float, phase: float = 0.0) -> Passage:
+        section = visit.section
+        fit = self._vary(section.name, section.takes, fit)
+        part = self._part(fit, section, visit.form.length)
+        return Passage(visit, fit, part, visit.form.origin(start), start, phase)
+
+    def fill(self, visit: Visit, branch: Branch, fill: Fill, fit: Fit, rate: float) -> None:
+        """Lay the fill to end on the branch, in place of the stems that share its names."""
+        fit = self._vary(("fill", fill.name), fill.takes, fit)
+        part = self._part(fit, visit.section, fill.beats)
+        leading = self._plan.passage_at(visit, branch.beat)
+        in_s = leading.seconds_to(branch.beat, rate)
+        part.place(fill.beats, in_s, rate)
+        part.enter(0)
+        branch.fill, branch.fill_parts = fill, [(part, fill.beats)]
+        if fill.crash:
+            branch.fill_parts.append((Part.of_sound(fill.crash, self.voices, in_s), 0.0))
+        branch.replaces = frozenset(stem.name for stem in fit.take.stems)
+        starts_in_s = part.seconds_to(0.0, rate)
+        starts = leading.beat_in(starts_in_s, rate)
+        branch.replaces_from = self._plan.passage_at(visit, starts).beat_in(starts_in_s, rate)
+        for passage in self._plan.passages:
+            if passage.visit is visit:
+                _make_way(passage, branch)
+
+    def extend(self, now_s: float, pace: float, rate: float) -> None:
+        """Cue what follows the last planned passage, if it is time to."""
+        last = self._plan.passages[-1]
+        if last.end is not None or len(self._plan.passages) >= MOST_PLANNED:
+            return
+        visit, branch = last.visit, last.visit.branch
+        end = min(branch.beat, last.last_beat) if branch else last.last_beat
+        leaving = branch if branch and branch.beat < end + EPSILON else None
+        following = (leaving.to if leaving else visit.section).takes
+        left_s = last.seconds_to(end, rate)
+        if left_s > CUE_AHEAD_S + pickup_s(following):
+            self._change_take(last, end, now_s, pace, rate)
+        elif leaving:
+            self._leave(last, leaving, now_s, pace, rate)
+        elif visit.is_last:
+            last.end = end
+        else:
+            self._go_on(last, end, now_s, pace, rate)
+
+    def change_song(self, song: Song, now_s: float, pace: float, rate: float) -> bool:
+        """Go over to the song at the coming bar line, in the same place if it has one."""
+        last = self._plan.passages[-1]
+        bar_line = self._coming_bar_line(last, rate)
+        if last.seconds_to(last.last_beat, rate) <= CUE_AHEAD_S + pickup_s(
+            last.visit.section.takes
+        ):
+            bar_line = last.last_beat  # The repeat is about to be cued, for its pickup.
+        if bar_line is None or last.end is not None or last.visit.branch:
+            return False
+        self.song, old = song, last.visit
+        visit, start = self.carry_over(old, bar_line)
+        passage = self.passage(visit, takes.for_entry(visit.section.takes, pace, last.fit), start)
+        passage.news = arrival_news(passage, old.section.name, "the song was loaded afresh", pace)
+        if bar_line < last.last_beat - EPSILON:
+            last.part.cross_out(bar_line - last.origin)
+        self._append(last, bar_line, passage, rate)
+        self.watch.reset(now_s)
+        return True
+
+    def _leave(self, last: Passage, branch: Branch, now_s: float, pace: float, rate: float) -> None:
+        old, rule = last.visit, branch.rule
+        visit = self.follow_rule(old, rule, branch.to)
+        visit.is_last |= branch.reason == WALK_OVER
+        passage = self.passage(visit, takes.for_entry(branch.to.takes, pace, last.fit), 0.0)
+        passage.news = arrival_news(passage, old.section.name, branch.reason, pace)
+        if rule.fade_s is not None:
+            last.part.fade(branch.beat - last.origin, rule.fade_s)
+        elif branch.beat < last.last_beat - EPSILON:
+            last.part.cut(branch.beat - last.origin)
+        self._append(last, branch.beat, passage, rate)
+        if passage.fit.pace != last.fit.pace:
+            self.watch.reset(now_s)
+        self.watch.rival = None
+
+    def _change_take(
+        self, last: Passage, end: float, now_s: float, pace: float, rate: float
+    ) -> None:
+        if self.watch.rival is None or last.visit.branch:
+            return
+        bar_line = self._coming_bar_line(last, rate)
+        if bar_line is not None and bar_line < end - EPSILON and last.on_step(bar_line):
+            last.part.cross_out(bar_line - last.origin)
+            self._go_on(last, bar_line, now_s, pace, rate)
+
+    def _go_on(self, last: Passage, beat: float, now_s: float, pace: float, rate: float) -> None:
+        """Stay in the section. Takes change only where a bar line meets a step."""
+        visit, on_step = last.visit, last.on_step(beat)
+        rival = self.watch.rival if on_step and not visit.branch else None
+        phase = 0.0 if on_step else last.steps_at(beat) % 1
+        passage = self.passage(visit, rival or last.fit, beat, phase)
+        if rival:
+            self.watch.reset(now_s)
+            passage.news = [take_news(passage, pace)]
+        elif passage.fit.take is not last.fit.take:
+            passage.news = [take_news(passage, pace, "the next variation at this pulse")]
+        self._append(last, beat, passage, rate)
+        if visit.branch:
+            _make_way(passage, visit.branch)
+
+    def _append(self, last: Passage, beat: float, passage: Passage, rate: float) -> None:
+        last.end = beat
+        passage.part.place(passage.start - passage.origin, last.seconds_to(beat, rate), rate)
+        passage.part.enter(passage.start - passage.origin)
+        self._plan.passages.append(passage)
+
+    def _coming_bar_line(self, passage: Passage, rate: float) -> float | None:
+        """The next bar line, while it is just the right distance away to be cued."""
+        earliest = max(passage.beat_in(CUE_AHEAD_S / 2, rate), passage.start)
+        bar_line = passage.visit.form.after(earliest, "bar")
+        return bar_line if passage.seconds_to(bar_line, rate) <= CUE_AHEAD_S else None
+
+    def _vary(self, owner: object, choices: tuple[Take, ...], fit: Fit) -> Fit:
+        alike = takes.variations(choices, fit.take)
+        return Fit(self._shuffler.deal((owner, alike[0].bpm, alike[0].pulse), alike), fit.octave)
+
+    def _part(self, fit: Fit, section: Section, last_beat: float) -> Part:
+        steps_per_beat = None if section.follow == "free" else fit.steps_per_beat
+        return Part(fit.take, self.voices, steps_per_beat, last_beat, section.layers)
+
+
+def pickup_s(choices: Iterable[Take]) -> float:
+    """The longest that any of these could sound before its downbeat, were it slowed."""
+    return min(1.3 * max(take.beat_map.times_s[0] for take in choices), LONGEST_PICKUP_S)
+
+
+def arrival_news(passage: Passage, previous: str | None, reason: str, pace: float) -> list[Event]:
+    details = {"name": passage.visit.section.name, "previous": previous, "reason": reason}
+    return [Event(0.0, "section", details), take_news(passage, pace)]
+
+
+def take_news(passage: Passage, pace: float, reason: str = "") -> Event:
+    take = passage.fit.take
+    details = {
+        "section": passage.visit.section.name,
+        "bpm": take.bpm,
+        "pulse": f"{take.pulse.numerator}:{take.pulse.denominator}",
+        "pace": passage.fit.pace,
+        "index": passage.visit.section.takes.index(take),
+        "reason": reason or takes.describe(passage.fit, passage.visit.section, pace),
+    }
+    return Event(0.0, "take", details)
+
+
+def _make_way(passage: Passage, branch: Branch) -> None:
+    if branch.replaces and branch.replaces_from < passage.last_beat - EPSILON:
+        before_start = branch.replaces_from < passage.start + EPSILON
+        beat = -LONGEST_PICKUP_S * 10 if before_start else branch.replaces_from - passage.origin
+        passage.part.cut(beat, branch.replaces)

@@ -1,0 +1,78 @@
+"""What is known of the walker's pace at one moment."""
+
+from typing import NamedTuple
+
+from iola.core.observations import Foot
+
+SETTLING_STEPS = 10
+"""People take about this many steps to reach their pace, and that is no speeding up."""
+
+
+class Pace(NamedTuple):
+    """An even grid of steps, and how the coming footfalls are expected to stray from it.
+
+    Steps are numbered, and the sensor's foot takes the even numbers. Step `step` is the latest
+    that is known to have landed; it stands at `step_s` on the grid.
+    """
+
+    walking: bool = False
+    step: int = 0
+    step_s: float = 0.0
+    period_s: float = 0.6
+    limp_s: float = 0.0
+    """Even steps land this long after the grid, and odd steps this long before it."""
+    shifts_s: tuple[float, ...] = ()
+    """What forecasts add to each of the steps after `step`. The last holds for all later ones."""
+    foreseen: int = 0
+    """The latest step that there is reason to expect."""
+    per_minute: float = 100.0
+    """The pace over the last several steps: calm enough to make decisions on."""
+    slowest: float = 100.0
+    fastest: float = 100.0
+    """The range of `per_minute` over the last few steps. A rule must hold for all of it."""
+    steps_walked: int = 0
+    """Since the walker last set off."""
+    in_flux: bool = False
+    """The latest footfall was far from where it was expected: the pace may be changing."""
+    drift: float = 0.0
+    """The share of a step by which the pace is running away from the grid. 0 while it is steady."""
+    confidence: float = 0.0
+    steadiness: float = 0.0
+    trend: float = 0.0
+    force: float = 0.5
+    knows_feet: bool = False
+
+    @property
+    def settling(self) -> bool:
+        return self.steps_walked < SETTLING_STEPS
+
+    def steps_at(self, time_s: float) -> float:
+        """The place on the even grid, as a step number with a fraction."""
+        return self.step + (time_s - self.step_s) / self.period_s
+
+    def steps_foreseen_at(self, time_s: float) -> float:
+        """The same, with the grid moved to where the coming step is forecast."""
+        steps = self.steps_at(time_s)
+        return steps - self._shift_s(max(int(steps) + 1 - self.step, 1)) / self.period_s
+
+    def _shift_s(self, ahead: int) -> float:
+        known = min(ahead, len(self.shifts_s))
+        return self.shifts_s[known - 1] if known > 0 else 0.0
+
+    def contact_s(self, step: int) -> float:
+        """The best guess at when that step lands."""
+        ahead = step - self.step
+        time_s = self.step_s + ahead * self.period_s + (-self.limp_s if step % 2 else self.limp_s)
+        return time_s + self._shift_s(ahead)
+
+    def nearest_step(self, time_s: float) -> int:
+        before = int(self.steps_at(time_s) // 1)
+        return before + (2 * time_s > self.contact_s(before) + self.contact_s(before + 1))
+
+    def step_after(self, time_s: float) -> int:
+        """The first step that lands at `time_s` or later."""
+        step = self.nearest_step(time_s)
+        return step + (self.contact_s(step) < time_s)
+
+    def foot(self, step: int) -> Foot:
+        return ("other" if step % 2 else "same") if self.knows_feet else "unknown"

@@ -1,0 +1,120 @@
+"""From the footfall network's outputs, frame by frame, to footfalls, forecasts and activity."""
+
+import math
+from collections import deque
+from collections.abc import Sequence
+from statistics import median
+
+from iola.core.observations import Activity, Foot, Footfall, Forecast, Observation, Placement
+from iola.core.sensing.forecast_bias import ForecastBias
+from iola.core.sensing.symmetry import Symmetry
+
+FEET: tuple[Foot, ...] = ("same", "other", "unknown")
+"""The network has a group of outputs for each. A shoe uses the first two, and a body the last."""
+SAME, OTHER, EITHER = range(len(FEET))
+LANDED, SINCE, SINCE_SPREAD, COMING, UNTIL, UNTIL_SPREAD = range(6)
+GROUP = 6
+WALKING, ON_SHOE = GROUP * len(FEET), GROUP * len(FEET) + 1
+OUTPUTS = ON_SHOE + 1
+
+LANDED_FROM_S, LANDED_UNTIL_S = -0.04, 0.2
+"""LANDED is the log odds that a contact was this long ago, and SINCE says just how long."""
+HORIZON_S = 0.8
+"""COMING is the log odds that the next contact is within this, and UNTIL says just when."""
+SINCE_UNIT_S, UNTIL_UNIT_S = 0.05, 0.25
+LEAST_SPREAD_S, SPREAD_UNIT_S = 0.002, 0.02
+
+REPORT_AFTER_S = 0.03
+"""The heel's knock comes about this long after contact, and settles when contact was."""
+PATIENCE_S = 0.17
+"""A doubtful contact waits until this long after, for more evidence."""
+HASTE_MARGIN = 0.7
+"""One that is reported at once must be this much of the way from the threshold to certainty."""
+SURE_SPREAD_S = 0.006
+"""A shoe's contact whose time is less sure than this waits too."""
+USUAL_STEP_S, TOO_SOON, SURE = 0.55, 0.65, 0.95
+"""Without gravity, up looks much like down. So on the body, a step that comes sooner than this
+share of the recent ones has to be sure."""
+RECENT_STEPS = 7
+SHORTEST_STEP_S, SHORTEST_STRIDE_S = 0.2, 0.42
+"""A sprinter's."""
+FRAMES_AN_ACTIVITY = 5
+_PLACEMENT_GAIN, _CLEAR_LEANING = 0.01, 0.12
+"""Where the sensor is, is judged over two seconds of walking, so that it cannot flicker."""
+_HOPELESS_ODDS = -4.0
+"""Below any threshold. Most frames are, and so are spared the full test."""
+_WIDEST_LOG_SPREAD = 5
+"""About 3 s: no use as a forecast, and far from overflow."""
+_SIGMA_PER_SPREAD = math.sqrt(2)
+"""Spreads are those of a Laplace distribution."""
+
+
+def spread_s(output: float) -> float:
+    return LEAST_SPREAD_S + SPREAD_UNIT_S * math.exp(min(output, _WIDEST_LOG_SPREAD))
+
+
+def probability(log_odds: float) -> float:
+    return 0.5 + 0.5 * math.tanh(log_odds / 2)
+
+
+class Decoder:
+    def __init__(self, placement: Placement, threshold: float) -> None:
+        self.threshold = threshold
+        self.on_shoe = placement == "shoe"
+        self._placement = placement
+        self._landed_s = [-math.inf] * len(FEET)
+        self._bias = [ForecastBias() for _ in FEET]
+        self._symmetry = Symmetry()
+        self._steps_s = deque([USUAL_STEP_S] * RECENT_STEPS, maxlen=RECENT_STEPS)
+        self._leaning = 0.0
+        self._frames = 0
+
+    def read(self, outputs: Sequence[float], end_s: float, known_s: float) -> list[Observation]:
+        """One frame, whose last sample ends at `end_s`. Footfalls are left with the usual force."""
+        walking = probability(outputs[WALKING])
+        if self._placement == "auto":
+            vote = math.tanh(outputs[ON_SHOE] / 2)
+            self._leaning += walking * walking * _PLACEMENT_GAIN * (vote - self._leaning)
+            if abs(self._leaning) > _CLEAR_LEANING or math.isinf(max(self._landed_s)):
+                self.on_shoe = self._leaning > 0
+        found: list[Observation] = []
+        for index in (SAME, OTHER) if self.on_shoe else (EITHER,):
+            landed, since, doubt, coming, until, spread = outputs[index * GROUP :][:GROUP]
+            since_s = since * SINCE_UNIT_S
+            late_s = self._symmetry.other_late_s if index == OTHER else 0.0
+            if landed > _HOPELESS_ODDS and self._is_new(
+                index, end_s - since_s, since_s, landed, doubt
+            ):
+                self._steps_s.append(min(end_s - since_s - max(self._landed_s), USUAL_STEP_S))
+                self._landed_s[index] = end_s - since_s
+                self._bias[index].landed(end_s - since_s)
+                if index == SAME:
+                    self._symmetry.stride_ended(self._landed_s[SAME], self._landed_s[OTHER])
+                found.append(Footfall(min(end_s - since_s - late_s, end_s), known_s, FEET[index]))
+            if coming > 0 and until > 0:
+                # A step that may not come at all is worth less, however well it would be timed.
+                sigma_s = _SIGMA_PER_SPREAD * spread_s(spread) / probability(coming) ** 2
+                ahead_s = until * UNTIL_UNIT_S
+                time_s = self._bias[index].correct(end_s + ahead_s, ahead_s)
+                found.append(Forecast(time_s - late_s, known_s, sigma_s, FEET[index]))
+        self._frames += 1
+        if self._frames % FRAMES_AN_ACTIVITY == 0:
+            found.append(Activity(known_s, walking))
+        return found
+
+    def confidence(self, outputs: Sequence[float]) -> float:
+        """That the sensor's own step has just landed."""
+        return probability(outputs[(SAME if self.on_shoe else EITHER) * GROUP + LANDED])
+
+    def _is_new(self, index: int, time_s: float, since_s: float, odds: float, doubt: float) -> bool:
+        step_s, chance = time_s - max(self._landed_s), probability(odds)
+        if since_s < REPORT_AFTER_S or step_s < SHORTEST_STEP_S:
+            return False
+        if self.on_shoe and time_s - self._landed_s[index] < SHORTEST_STRIDE_S:
+            return False
+        if not self.on_shoe and chance < SURE and step_s < TOO_SOON * median(self._steps_s):
+            return False
+        haste = max(PATIENCE_S - since_s, 0) / (PATIENCE_S - REPORT_AFTER_S)
+        if index == SAME and spread_s(doubt) * haste > SURE_SPREAD_S:
+            return False
+        return chance > self.threshold + HASTE_MARGIN * (1 - self.threshold) * haste

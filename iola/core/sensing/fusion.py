@@ -1,0 +1,37 @@
+"""Several sensors as one."""
+
+from dataclasses import replace
+
+from iola.core.observations import Activity, Foot, Footfall, Observation
+
+LIVE_S = 3.0
+"""A sensor that has felt no step for this long no longer speaks for any foot."""
+OPPOSITE: dict[Foot, Foot] = {"same": "other", "other": "same", "unknown": "unknown"}
+
+
+class SensorFusion:
+    """Each shoe speaks for its own foot, and for the other only while that one has no sensor.
+
+    A phone or microphone is heard only while no shoe and no earlier sensor is. `same` comes out
+    as the foot that wears sensor 0.
+    """
+
+    def __init__(self) -> None:
+        self._shoe_s: dict[int, float] = {}
+        self._body_s: dict[int, float] = {}
+        self._activity: dict[int, Activity] = {}
+
+    def admit(self, sensor: int, observation: Observation) -> Observation | None:
+        since_s = observation.reported_s - LIVE_S
+        if isinstance(observation, Activity):
+            self._activity[sensor] = observation
+            live = (seen for seen in self._activity.values() if seen.reported_s > since_s)
+            return Activity(observation.reported_s, max(seen.walking for seen in live))
+        foot = observation.foot
+        if isinstance(observation, Footfall) and foot != "other":
+            (self._shoe_s if foot == "same" else self._body_s)[sensor] = observation.reported_s
+        if foot != "same" and any(s != sensor and at > since_s for s, at in self._shoe_s.items()):
+            return None
+        if foot == "unknown" and any(s < sensor and at > since_s for s, at in self._body_s.items()):
+            return None
+        return replace(observation, foot=OPPOSITE[foot]) if sensor else observation

@@ -1,0 +1,1 @@
+"""Simulated walkers, gaits and radio links."""
