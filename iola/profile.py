@@ -5,12 +5,17 @@ import math
 import os
 from collections.abc import Mapping
 from dataclasses import asdict, dataclass, field
+from functools import cache
+from numbers import Real
 from pathlib import Path
-from typing import Any
+from typing import TYPE_CHECKING, Annotated, Any, get_args
 
 from iola.atomic import writing
 from iola.core.errors import IolaError, did_you_mean
 from iola.core.observations import Placement
+
+if TYPE_CHECKING:
+    from iola.stored import Stored
 
 FORMAT_VERSION = 1
 DEFAULT_NAME = "default"
@@ -30,6 +35,22 @@ class Profile:
     latency_ms: Mapping[str, float] = field(default_factory=dict)
     """The delay measured for each sound device, beyond what the device reports."""
 
+    def __post_init__(self) -> None:
+        if self.placement not in get_args(Placement):
+            raise IolaError(f"The placement must be auto, shoe or body, not {self.placement!r}.")
+        if not _is_number(self.tightness):
+            raise IolaError(f"Tightness must be a number from 0 to 1, not {self.tightness!r}.")
+        for key, values in (("detector", self.detector), ("latency_ms", self.latency_ms)):
+            if not isinstance(values, Mapping) or not all(map(_is_number, values.values())):
+                raise IolaError(f"A profile's {key} must map names to numbers, unlike {values!r}.")
+        if not isinstance(self.model, str | os.PathLike | None):
+            raise IolaError(f"A profile's model must be a path, not {self.model!r}.")
+        object.__setattr__(self, "model", Path(self.model) if self.model else None)
+
+
+def _is_number(value: object) -> bool:
+    return isinstance(value, Real) and math.isfinite(value)
+
 
 def profile_path(name: str | Path) -> Path:
     """A bare name is kept in the user's settings folder; anything else is a path."""
@@ -47,11 +68,11 @@ def load_profile(name: str | Path) -> Profile:
             return Profile()
         hint = did_you_mean(str(name), (known.stem for known in _home().glob("*.json")))
         raise IolaError(f"There is no profile at {path}. `iola calibrate` makes one.{hint}")
+    from iola.stored import read_json
+
     try:
-        if path.stat().st_size > MAX_BYTES:
-            raise ValueError(f"it is larger than {MAX_BYTES:,} bytes")
-        return profile_from_json(json.loads(path.read_bytes()), path.parent)
-    except (OSError, ValueError, RecursionError) as error:
+        return profile_from_json(read_json(path), path.parent)
+    except (OSError, ValueError) as error:
         raise IolaError(f"{path} cannot be read as a profile: {error}.") from error
 
 
@@ -73,35 +94,30 @@ def profile_to_json(profile: Profile, folder: Path) -> dict[str, Any]:
 
 def profile_from_json(stored: Any, folder: Path) -> Profile:
     """Raises ValueError, naming the key at fault."""
-    if not isinstance(stored, dict) or "iola_profile" not in stored:
-        raise ValueError("it has no iola_profile key")
-    if stored["iola_profile"] != FORMAT_VERSION:
-        raise ValueError(f"it is in format {stored['iola_profile']}, which needs a newer Iola")
-    placement, model = stored.get("placement", "auto"), stored.get("model")
-    if placement not in ("auto", "shoe", "body"):
-        raise ValueError("placement must be auto, shoe or body")
-    if not isinstance(model, str | None):
-        raise ValueError("model must be a path")
-    return Profile(
-        placement=placement,
-        model=folder / model if model else None,
-        detector=_numbers(stored, "detector", -math.inf, math.inf),
-        tightness=_number(stored.get("tightness", 0.5), "tightness", 0, 1),
-        latency_ms=_numbers(stored, "latency_ms", -MAX_LATENCY_MS, MAX_LATENCY_MS),
-    )
+    from iola.stored import check_version, validated
+
+    check_version(stored, "iola_profile", FORMAT_VERSION)
+    keys = dict(validated(_stored_profile(), stored))
+    return Profile(**keys | {"model": folder / keys["model"] if keys["model"] else None})
 
 
-def _numbers(stored: dict[str, Any], key: str, low: float, high: float) -> dict[str, float]:
-    values = stored.get(key, {})
-    if not isinstance(values, dict):
-        raise ValueError(f"{key} must map names to numbers")
-    return {name: _number(value, f"{key}.{name}", low, high) for name, value in values.items()}
+@cache
+def _stored_profile() -> type["Stored"]:
+    """Made on first use: pydantic takes a while to load, and most commands read no profile."""
+    from pydantic import Field
 
+    from iola.stored import Stored
 
-def _number(value: Any, key: str, low: float, high: float) -> float:
-    if not isinstance(value, int | float) or not low <= value <= high or math.isinf(value):
-        raise ValueError(f"{key} must be a number from {low:g} to {high:g}")
-    return float(value)
+    class StoredProfile(Stored):
+        placement: Placement = "auto"
+        model: str | None = None
+        detector: dict[str, float] = Field({})
+        tightness: float = Field(0.5, ge=0, le=1)
+        latency_ms: dict[str, Annotated[float, Field(ge=-MAX_LATENCY_MS, le=MAX_LATENCY_MS)]] = (
+            Field({})
+        )
+
+    return StoredProfile
 
 
 def _home() -> Path:

@@ -9,6 +9,8 @@ from typing import Literal, TypeAlias
 from iola.core.timeline import BeatMap
 
 Follow: TypeAlias = Literal["lock", "tempo", "free"]
+Octave: TypeAlias = Literal["half", "double"]
+"""In half time a beat takes twice the steps, and in double time half of them."""
 
 TAKE_REACH = 1.12
 """A take is warped by up to this ratio before half or double time is considered."""
@@ -38,6 +40,11 @@ class Take:
     pulse: Fraction = Fraction(1)
     """Steps to a beat."""
     midi: tuple[MidiMessage, ...] = ()
+    octaves: tuple[Octave, ...] | None = None
+    """The ways it may be played besides as recorded. With None it may be halved, and doubled
+    where that is no busier than what a faster walker would get."""
+    region_s: tuple[float, float] | None = None
+    """The part of its files that is this take, pickup and tail included. None is all of them."""
 
     @property
     def pace(self) -> float:
@@ -63,6 +70,17 @@ class Condition:
     plays: int | None = None
     walking: bool | None = None
     """False is `stopped`."""
+    stopped_s: float | None = None
+    """The least time since the last step. It goes with `walking` False."""
+    walked_s: float | None = None
+    steps: int | None = None
+    """The least time and steps walked since the song began. Standing counts for nothing."""
+    visits: tuple[tuple[str, int], ...] = ()
+    """Sections, and how often each must have been entered. A return by `back` is no new visit."""
+    after: frozenset[str] | None = None
+    """One of these must have led to this section."""
+    chance: float | None = None
+    """From 0 to 1, drawn once for each exit."""
 
     @property
     def asks_pace(self) -> bool:
@@ -80,6 +98,15 @@ class Rule:
     fills: tuple[Fill, ...] = ()
     fade_s: float | None = None
     """How long the section that is left takes to fade. None cuts it, and lets a tail ring."""
+    every_bars: int | None = None
+    """With `at` "bar": only each time this many bars of the visit have been played."""
+    at_bars: tuple[int, ...] = ()
+    """With `at` "bar": only at the ends of these bars of the section, counted from 1."""
+    enter_bar: int = 1
+    """The bar at which the next section comes in."""
+    fade_in_s: float | None = None
+    restart: bool = False
+    """`back` starts its section afresh, where it would carry on from the bar that was left."""
 
 
 @dataclass(frozen=True, slots=True)
@@ -123,7 +150,7 @@ class Section:
 @dataclass(frozen=True, slots=True, eq=False)
 class Stinger:
     name: str
-    on: Literal["start", "stop", "faster", "slower", "step"]
+    on: Literal["start", "stop", "faster", "slower", "step", "enter"]
     sounds: tuple[Stem, ...]
     """One is played each time, shuffled without repeats."""
     every: int = 1
@@ -144,6 +171,8 @@ class Song:
     """The section that is played once the walk is over."""
     files: tuple[Path, ...] = ()
     """Every file that the song was read from, the YAML included."""
+    length_s: float | None = None
+    """How long it plays before it leaves by its ending, when another song is waiting."""
 
     def stems(self) -> Iterator[Stem]:
         """Every stem that can sound. One that is used twice comes twice."""

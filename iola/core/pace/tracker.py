@@ -5,12 +5,11 @@ from collections import deque
 
 from iola.core.observations import Activity, Foot, Footfall, Forecast, Observation
 from iola.core.pace.grid import StepGrid
+from iola.core.pace.limits import BOUNCE_S
 from iola.core.pace.pace import Pace
 from iola.core.pace.presence import Presence
 from iola.core.pace.rhythm import Rhythm, find_rhythm
 
-BOUNCE_S = 0.12
-"""No two steps are this close: the second is an echo, a bounce or a repeated message."""
 GATE = 0.2
 """A footfall further than this share of a step from the grid does not belong to it."""
 SHOE_GATE, SHOE_NEW_PACE = 0.6, 0.3

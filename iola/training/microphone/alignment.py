@@ -4,6 +4,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from iola.arrays import Times
+from iola.core.pace.limits import LONGEST_STRIDE_S
 from iola.detection.spectrum import FRAME_HZ, Spectra
 
 RISE_FRAMES = 3
@@ -14,7 +15,6 @@ LATEST_S, EARLIEST_S = 0.3, 0.1
 SNAP_S = 0.09
 CLOSE_ENOUGH_S = 0.03
 FEWEST_LABELS = 8
-LONGEST_STRIDE_S = 2.2
 CLEAR_SIGMAS = 5.0
 """An offset is believed if the rises there stand this many standard errors over the usual."""
 
