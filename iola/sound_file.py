@@ -33,10 +33,12 @@ def is_sound(start: bytes) -> bool:
     tagged = start[:3] == b"ID3" and start[3:4] < b"\x09"
     mp3_frame = start[:1] == b"\xff" and start[1:2] in (b"\xfb", b"\xfa", b"\xf3", b"\xf2", b"\xe3")
     aiff = start[:4] == b"FORM" and start[8:11] == b"AIF"
-    return start.startswith(_SIGNATURES) or tagged or mp3_frame or aiff or bool(_foreign(start))
+    return (
+        start.startswith(_SIGNATURES) or tagged or mp3_frame or aiff or bool(foreign_format(start))
+    )
 
 
-def _foreign(start: bytes) -> str | None:
+def foreign_format(start: bytes) -> str | None:
     """The name of a common format that libsndfile does not read."""
     if start[4:8] == b"ftyp":
         return "M4A"
@@ -53,7 +55,7 @@ def probe(path: Path) -> SoundInfo:
             start = file.read(12)
     except OSError as error:
         raise IolaError(f"Cannot read {path}: {error.strerror or error}.") from error
-    if kind := _foreign(start):
+    if kind := foreign_format(start):
         raise IolaError(
             f"{path} is {kind} sound, which Iola cannot read. Convert it to WAV or FLAC in an "
             f'audio editor, or with: ffmpeg -i "{path.name}" "{path.stem}.flac"'

@@ -6,7 +6,7 @@ from typing import TYPE_CHECKING
 
 import click
 
-from iola.cli.options import FILE, chosen_profile, detector_options, walk_options
+from iola.cli.options import FILE, WalkReader, chosen_profile, detector_options, reader_options
 
 if TYPE_CHECKING:
     from iola.core.observations import Placement
@@ -16,22 +16,20 @@ if TYPE_CHECKING:
 @click.argument("path", metavar="WALK", type=FILE)
 @click.option("--json", "as_json", is_flag=True, help="Print an object with steps and cadence.")
 @detector_options
-@walk_options
+@reader_options
 def command(
     path: Path,
     as_json: bool,
     placement: "Placement | None",
     profile_name: str | None,
     model: Path | None,
-    rate_hz: float | None,
-    unit: str | None,
+    read_walk: WalkReader,
 ) -> None:
     """Count a walk's steps, of both feet, and give its cadence in steps a minute."""
     from iola.analysis.step_count import count
-    from iola.walks.read import load_walk
 
     profile = chosen_profile(profile_name, placement, model)
-    found = count(load_walk(path, rate_hz=rate_hz, unit=unit), profile)
+    found = count(read_walk(path), profile)
     contact_s = found.contact_s
     if as_json:
         extra = {} if contact_s is None else {"contact_s": round(contact_s, 3)}

@@ -5,7 +5,7 @@ from typing import TYPE_CHECKING
 
 import click
 
-from iola.cli.options import FILE, chosen_profile, detector_options, walk_options
+from iola.cli.options import FILE, WalkReader, chosen_profile, detector_options, reader_options
 
 if TYPE_CHECKING:
     from iola.core.observations import Placement
@@ -14,14 +14,13 @@ if TYPE_CHECKING:
 @click.command()
 @click.argument("path", metavar="WALK", type=FILE)
 @detector_options
-@walk_options
+@reader_options
 def command(
     path: Path,
     placement: "Placement | None",
     profile_name: str | None,
     model: Path | None,
-    rate_hz: float | None,
-    unit: str | None,
+    read_walk: WalkReader,
 ) -> None:
     """Print a walk's footfalls as CSV.
 
@@ -29,10 +28,9 @@ def command(
     shoe that wears the sensor, `other` for the other one, and `unknown` for a phone or microphone.
     """
     from iola.detection.choose import detect
-    from iola.walks.read import load_walk
 
     profile = chosen_profile(profile_name, placement, model)
-    footfalls = list(detect(load_walk(path, rate_hz=rate_hz, unit=unit), profile))
+    footfalls = list(detect(read_walk(path), profile))
     rows = (f"{step.time_s:.4f},{step.reported_s:.4f},{step.foot}" for step in footfalls)
     click.echo("\n".join(["time_s,reported_s,foot", *rows]))
     if not footfalls:

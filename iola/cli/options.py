@@ -1,8 +1,9 @@
 """Options that several commands share."""
 
+import functools
 import math
 from collections.abc import Callable
-from dataclasses import replace
+from dataclasses import dataclass, replace
 from pathlib import Path
 from typing import TYPE_CHECKING, Any, TypeVar
 
@@ -11,6 +12,7 @@ import click
 if TYPE_CHECKING:
     from iola.core.observations import Placement
     from iola.profile import Profile
+    from iola.walks.walk import Walk
 
 _Command = TypeVar("_Command", bound=Callable[..., Any])
 
@@ -55,6 +57,32 @@ def walk_options(command: _Command) -> _Command:
             help="The unit of acceleration, for a table that leaves it in doubt.",
         ),
     )(command)
+
+
+@dataclass(frozen=True)
+class WalkReader:
+    """Reads a walk as the flags ask, and tells the user what was assumed. It pickles."""
+
+    rate_hz: float | None = None
+    unit: str | None = None
+
+    def __call__(self, path: Path) -> "Walk":
+        from iola.walks.read import load_walk
+
+        walk = load_walk(path, rate_hz=self.rate_hz, unit=self.unit)
+        for note in walk.notes:
+            click.echo(f"iola: {note}", err=True)
+        return walk
+
+
+def reader_options(command: Callable[..., Any]) -> Callable[..., Any]:
+    """Adds the flags that say how to read a walk, and passes them as one `read_walk`."""
+
+    @functools.wraps(command)
+    def gathered(rate_hz: float | None, unit: str | None, **others: Any) -> Any:
+        return command(read_walk=WalkReader(rate_hz, unit), **others)
+
+    return walk_options(gathered)
 
 
 placement_option = click.option(

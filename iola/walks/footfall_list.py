@@ -14,6 +14,7 @@ from iola.walks.cells import MISSING, is_value, numbers
 from iola.walks.columns import named, rises, says, time_column, time_unit_s, value_columns, words
 from iola.walks.layout import is_comment
 from iola.walks.table import Table
+from iola.walks.wild_times import EARLY_S, lone_end_row, wild_row
 
 MAX_FOOTFALLS = 500_000
 """A day of running at 200 steps a minute is 288,000."""
@@ -83,7 +84,7 @@ def read_steps(table: Table, *others: str) -> StepList:
         if len(times) > MAX_FOOTFALLS:
             raise IolaError(f"{table.name} lists over {MAX_FOOTFALLS:,} footfalls, the limit.")
     raw = np.array(times)
-    epoch_s = stamps.epoch_unit_s(raw[0]) if times else None
+    epoch_s = stamps.epoch_unit_s(np.sort(raw)[len(raw) // 2]) if times else None
     unit_s = 1.0 if reader.is_clock else time_unit_s(table, time) or _unit_s(raw)
     dated = epoch_s == unit_s or (reader.is_clock and bool(times) and raw.min() > 600)
     arrays = {name: np.array(column) for name, column in values.items()}
@@ -103,6 +104,7 @@ def read_footfalls(table: Table) -> tuple[Footfall, ...]:
         raise not_a_walk(table)
     reported_s = steps.others.get("reported_s", times_s)
     reported_s = np.where(np.isfinite(reported_s), reported_s, times_s)
+    _refuse_wild_time(table, steps, reported_s)
     if steps.dated:
         times_s, reported_s = (np.round(each - times_s.min(), 6) for each in (times_s, reported_s))
     outside = (np.minimum(times_s, reported_s) < -1) | (
@@ -120,6 +122,25 @@ def read_footfalls(table: Table) -> tuple[Footfall, ...]:
         )
         for row in np.lexsort((times_s, reported_s)).tolist()
     )
+
+
+def _refuse_wild_time(table: Table, steps: StepList, reported_s: Times) -> None:
+    early_s = steps.times_s - reported_s
+    if (early := early_s > EARLY_S).any():
+        first = int(early.argmax())
+        raise IolaError(
+            f"{table.at(steps.lines[first])}: this footfall is reported {early_s[first]:,.1f} s "
+            "before it happens. Correct its time_s or its reported_s."
+        )
+    for times_s in (steps.times_s, reported_s):
+        row = wild_row(times_s)
+        row = lone_end_row(times_s, steps.dated) if row is None else row
+        # Two times that agree vouch for each other: a recorded tap may well come alone.
+        if row is not None and not ("reported_s" in steps.others and early_s[row] > -EARLY_S):
+            raise IolaError(
+                f"{table.at(steps.lines[row])}: {times_s[row]:,.10g} s is far from the times "
+                "around it. Correct it, or remove the line."
+            )
 
 
 def not_a_walk(table: Table) -> IolaError:

@@ -26,6 +26,8 @@ class MotionWalk:
     """Labels, for scoring and calibration. They never steer detection."""
     origin_s: float = 0.0
     """The first sample's time on the file's own clock, which its labels share."""
+    notes: tuple[str, ...] = ()
+    """What was assumed or mended in reading it, and where steps may be missed."""
 
     @property
     def duration_s(self) -> float:
@@ -46,6 +48,7 @@ class SoundWalk:
 
     path: Path
     duration_s: float
+    notes: tuple[str, ...] = ()
 
     def readings(self) -> Iterator[Sound]:
         import soundfile
@@ -68,6 +71,7 @@ class FootfallWalk:
 
     path: Path | None
     footfalls: tuple[Footfall, ...]
+    notes: tuple[str, ...] = ()
 
     @property
     def duration_s(self) -> float:

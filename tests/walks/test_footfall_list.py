@@ -57,3 +57,51 @@ def test_a_list_of_dates_starts_at_its_first_step(tmp_path, content):
 def test_a_slip_in_a_list_is_named_and_not_skipped(tmp_path, content, cause):
     with pytest.raises(IolaError, match=cause):
         read(tmp_path, content)
+
+
+EVEN_S = [step / 2 for step in range(1, 41)]
+
+
+def listed(changes, header="time_s", row="{wild}", origin_s=0):
+    times_s = [changes.get(at, time_s) + origin_s for at, time_s in enumerate(EVEN_S)]
+    return [header, *(row.format(wild=a, true=b) for a, b in zip(times_s, EVEN_S, strict=True))]
+
+
+@pytest.mark.parametrize(
+    ("content", "line"),
+    [
+        (listed({1: 100}, "time_s,reported_s", "{wild},{true}"), 3),
+        (listed({39: 100}, "time_s,reported_s", "{wild},{true}"), 41),
+        (listed({1: 100}, "time_s,reported_s", "{true},{wild}"), 3),
+        (listed({30: 1.55}, "time_s,reported_s", "{wild},{true}"), 32),
+        (listed({0: 100}), 2),
+        (listed({1: 100}), 3),
+        (listed({2: 15}), 4),
+        (listed({30: 1.55}), 32),
+        (listed({5: 900, 6: 700}), 7),
+        (listed({39: 2000}), 41),
+        (listed({0: -1_700_000_000}, origin_s=1_700_000_000), 2),
+        (listed({0: -5000}, origin_s=1_700_000_000), 2),
+    ],
+)
+def test_a_wild_time_is_refused_with_its_line(tmp_path, content, line):
+    with pytest.raises(IolaError, match=f"line {line}:"):
+        read(tmp_path, content)
+
+
+@pytest.mark.parametrize(
+    "times_s",
+    [
+        [*EVEN_S, *(3000 + time_s for time_s in EVEN_S)],
+        [*EVEN_S, 100, *(200 + time_s for time_s in EVEN_S)],
+        [*EVEN_S, 90],
+        [*EVEN_S, 3.25],
+        EVEN_S[::2] + EVEN_S[1::2],
+        EVEN_S[::-1],
+        [EVEN_S[at * 17 % 40] for at in range(40)],
+    ],
+    ids=["stop", "stray", "last tap", "forgotten", "foot by foot", "newest first", "shuffled"],
+)
+def test_stops_and_disorder_are_not_wild(tmp_path, times_s):
+    walk = read(tmp_path, ["time_s", *map(str, times_s)])
+    assert [step.time_s for step in walk.footfalls] == sorted(times_s)
