@@ -21,12 +21,16 @@ class Limiter:
         self._gain = 1.0
         self._hold_frames = 0
 
+    def passes(self, sound: Audio) -> bool:
+        """Whether the next sound, of any length, would be left as it is."""
+        return self._gain == 1 and bool(np.abs(sound).max(initial=0) <= 1)
+
     def gains(self, sound: Audio) -> Audio | None:
         """The gain for each frame of the next tick (channels, frames). None is unity."""
+        if self.passes(sound):
+            return None
         level = np.abs(sound)
         peak = float(level.max())
-        if self._gain == 1 and peak <= 1:
-            return None
         frames = sound.shape[1]
         steps = np.arange(1, frames + 1) / self._rate_hz
         release = RELEASE_PER_S if self._hold_frames <= 0 else 0.0

@@ -8,6 +8,7 @@ import numpy as np
 
 from iola.arrays import Audio
 from iola.audio.clip import Clip
+from iola.audio.span import Span
 from iola.audio.splice import rise
 from iola.audio.warp import Warp
 from iola.core.cue import Cue
@@ -26,10 +27,30 @@ class Voice:
         self._rate_hz = clip.rate_hz
         self._duration_s = clip.samples.shape[1] / clip.rate_hz
         self._warp: Warp | None = None
+        self.spans: list[Span] = []
+        """What it has played, until the mixer takes it."""
 
-    def play(self, cue: Cue, frames: int, others: Sequence[Cue]) -> Audio | None:
-        """One tick (channels, frames), which the caller may keep and change. None is silence."""
+    def play(self, cue: Cue, frames: int, others: Sequence[Cue], at: int) -> None:
+        """One tick, which starts at frame `at` of what the mixer will take next."""
+        _, _, _, position_s, speed, gain, from_s, until_s, _, _ = cue
         last_gain, self.cue = self.cue.gain, cue
+        if (
+            self._warp
+            and gain
+            and gain == last_gain
+            and position_s > 0
+            and from_s <= position_s < until_s - frames * speed / self._rate_hz
+            and position_s < self._duration_s - JOIN_AHEAD_S * speed
+        ):
+            gain *= self._clip.scale
+            self._warp.advance(position_s * self._rate_hz, speed, frames, self.spans, at, gain)
+        elif (sound := self._shaped(cue, last_gain, frames, others)) is not None:
+            self.spans.append(Span(sound, 0, frames, at, 1.0))
+
+    def _shaped(
+        self, cue: Cue, last_gain: float, frames: int, others: Sequence[Cue]
+    ) -> Audio | None:
+        """A tick (channels, frames) that may start, fade or end. None is silence."""
         position_s = cue.position_s
         next_s = position_s + frames * cue.speed / self._rate_hz
         if (
@@ -47,23 +68,23 @@ class Voice:
         else:
             sound *= (last_gain + (cue.gain - last_gain) * _ramp(frames)) * self._clip.scale
         if position_s < cue.from_s:
-            sound *= self._fade(cue.from_s - cue.fade_in_s, cue.fade_in_s, frames)
+            sound *= self._fade(cue, cue.from_s - cue.fade_in_s, cue.fade_in_s, frames)
         if next_s > cue.until_s:
-            sound *= 1 - self._fade(cue.until_s, cue.fade_out_s, frames)
+            sound *= 1 - self._fade(cue, cue.until_s, cue.fade_out_s, frames)
         return sound
 
-    def release(self, last_frames: int, frames: int, others: Sequence[Cue]) -> Audio | None:
+    def release(self, last_frames: int, frames: int, others: Sequence[Cue], at: int) -> None:
         """The last tick of a voice that is no longer cued."""
         if self._warp is None:
-            return None
+            return
         cue = self.cue
         position_s = cue.position_s + last_frames * cue.speed / self._rate_hz
-        sound = self.play(cue._replace(position_s=position_s), frames, others)
+        sound = self._shaped(cue._replace(position_s=position_s), cue.gain, frames, others)
         if sound is not None:
             fade = rise(min(frames, round(DECLICK_S * self._rate_hz)))
             sound[:, : len(fade)] *= fade[::-1]
             sound[:, len(fade) :] = 0
-        return sound
+            self.spans.append(Span(sound, 0, frames, at, 1.0))
 
     def _read(self, cue: Cue, frames: int, others: Sequence[Cue]) -> Audio:
         position = cue.position_s * self._rate_hz
@@ -85,9 +106,8 @@ class Voice:
                         return joined
         return self._warp.read(position, cue.speed, frames)
 
-    def _fade(self, start_s: float, length_s: float, frames: int) -> Audio:
+    def _fade(self, cue: Cue, start_s: float, length_s: float, frames: int) -> Audio:
         """A raised cosine on the cue's clock, not the read head's, so that all stems agree."""
-        cue = self.cue
         if start_s == inf or start_s == -inf:
             return np.full(frames, start_s < 0, np.float32)
         step_s = cue.speed / self._rate_hz

@@ -13,7 +13,9 @@ import numpy as np
 from iola.arrays import Audio
 from iola.audio.clip import Clip
 from iola.audio.onsets import Onset
+from iola.audio.span import Source, Span, add_spans
 from iola.audio.splice import ALIKE, best_match, crossfade, morph
+from iola.core.timeline import TICK_S
 
 GUARD_S = 0.003
 """A splice ends this long before an onset."""
@@ -51,7 +53,8 @@ class Warp:
             size for size in FADE_FRAMES if SHORTEST_FADE_S <= size / self._rate <= LONGEST_FADE_S
         ]
         self._bridge: Audio | None = None
-        """What is left to play of a splice, after which copying goes on from `_head`."""
+        self._bridged = 0
+        """A splice, and how much of it has been played. Then copying goes on from `_head`."""
         self._head = round(position)
         self._aim()
         if position <= 0:
@@ -64,22 +67,44 @@ class Warp:
 
     def read(self, position: float, speed: float, frames: int) -> Audio:
         """The next `frames`, unscaled, for music that should now be at `position`."""
-        pieces = []
+        spans: list[Span] = []
+        self.advance(position, speed, frames, spans, 0, 1.0)
+        sound = np.zeros((len(self._clip.samples), frames), np.float32)
+        add_spans(spans, sound)
+        return sound
+
+    def advance(
+        self, position: float, speed: float, frames: int, spans: list[Span], at: int, gain: float
+    ) -> None:
+        """As `read`, but it only notes what to copy, to `at`. Most ticks lengthen the last span."""
+        source: Source
         while frames:
             if self._bridge is None:
-                count = self._plan(position, speed, frames)
+                count = self._plan(position, speed)
                 if not count:
                     continue
-                piece = self._clip.cut(self._head, count)
+                count = frames if frames < count else count
+                source, start = self._clip.samples, self._head
                 self._head += count
             else:
-                piece, rest = self._bridge[:, :frames], self._bridge[:, frames:]
-                self._bridge = rest if rest.size else None
-                count = piece.shape[1]
-            pieces.append(piece)
+                source, start = self._bridge, self._bridged
+                count = min(frames, source.shape[1] - start)
+                self._bridged += count
+                if self._bridged == source.shape[1]:
+                    self._bridge, self._bridged = None, 0
+            if (
+                spans
+                and (last := spans[-1]).source is source
+                and last.start + last.frames == start
+                and last.at + last.frames == at
+                and last.gain == gain
+            ):
+                last.frames += count
+            else:
+                spans.append(Span(source, start, count, at, gain))
+            at += count
             position += count * speed
             frames -= count
-        return pieces[0] if len(pieces) == 1 else np.concatenate(pieces, axis=1)
 
     def read_to_end(self, frames_left: int, frames: int) -> Audio | None:
         """Like `read`, but the clip runs out in exactly `frames_left`. None if it is too soon.
@@ -87,7 +112,7 @@ class Warp:
         The speed moves a little after the last splice, and files are whole frames long, so a clip
         would miss the one that follows it by a few frames, which clicks. They are resampled away.
         """
-        bridge = self._bridge
+        bridge = None if self._bridge is None else self._bridge[:, self._bridged :]
         head = self._head - (0 if bridge is None else bridge.shape[1])
         remaining = self._length - head
         if abs(remaining - frames_left) > 2 * LEEWAY_S * self._rate:
@@ -102,7 +127,7 @@ class Warp:
             known = np.arange(rest.shape[1])
             wanted = np.linspace(0, known[-1], frames_left)
             self._bridge = np.array([np.interp(wanted, known, row) for row in rest], np.float32)
-            self._head = self._length
+            self._head, self._bridged = self._length, 0
         return self.read(head, 1.0, frames)
 
     def _aim(self) -> None:
@@ -118,8 +143,8 @@ class Warp:
         self._ceiling = self._start - self._guard
         self._slack_s = SLACK_S
 
-    def _plan(self, position: float, speed: float, frames: int) -> int:
-        """How many frames to copy before thinking again; or 0, once a splice is ready."""
+    def _plan(self, position: float, speed: float) -> int:
+        """How many frames may be copied at this speed; or 0, once a splice is ready."""
         head, rate = self._head, self._rate
         if head >= self._target and self._target < self._length:
             self._aim()
@@ -129,15 +154,17 @@ class Warp:
             self._aim()
             return 0
         if head >= self._ceiling:
-            return min(frames, self._target - head) if head < self._target else frames
+            return self._target - head if head < self._target else rate
         if head < self._floor:
-            return min(frames, self._floor - head)
+            return self._floor - head
 
         jump = round(self._target - head - (self._target - position) / speed)
         if abs(jump) <= self._slack_s * rate:
-            return min(frames, self._ceiling - head)
+            return self._ceiling - head
         if abs(jump) > JUMPS_S[1] * rate and self._keep_up(drift, speed, jump):
             return 0
+        if (wait := self._ceiling - abs(jump) - self._fades[-1] - head) > rate * TICK_S:
+            return wait
         longest = MASKED_FADE_S if self._masked else LONGEST_FADE_S
         span = self._ceiling - self._floor
         # Going back further than the span allows takes several splices, not one abrupt one.
@@ -145,8 +172,8 @@ class Warp:
         fade = self._fade_within(min(longest * rate, spare))
         wait = self._ceiling - max(jump, 0) - fade - head
         if wait > 0:
-            return min(frames, wait)
-        return 0 if self._land(jump, fade + wait) else min(frames, self._ceiling - head)
+            return wait
+        return 0 if self._land(jump, fade + wait) else self._ceiling - head
 
     def _keep_up(self, drift: float, speed: float, jump_to_land: int) -> bool:
         """Splice a long note, if it has drifted far enough and there is room."""

@@ -1,7 +1,7 @@
 """What a detector makes of its readings."""
 
 from dataclasses import dataclass
-from typing import Literal, TypeAlias
+from typing import Literal, NamedTuple, TypeAlias
 
 Placement: TypeAlias = Literal["auto", "shoe", "body"]
 Foot: TypeAlias = Literal["same", "other", "unknown"]
@@ -18,8 +18,7 @@ class Footfall:
     force: float = 0.5
 
 
-@dataclass(frozen=True, slots=True)
-class Forecast:
+class Forecast(NamedTuple):
     """That foot will next land at `time_s`, give or take a standard deviation of `sigma_s`."""
 
     time_s: float
@@ -28,8 +27,7 @@ class Forecast:
     foot: Foot = "unknown"
 
 
-@dataclass(frozen=True, slots=True)
-class Activity:
+class Activity(NamedTuple):
     """The probability that anyone is walking or running."""
 
     reported_s: float

@@ -91,7 +91,8 @@ class Performer:
         step = next((event for event in events if event.type == "step"), None) if events else None
         cues: list[Cue] = []
         if conductor:
-            conductor.groove.tightness = self.tightness
+            if conductor.groove.tightness != self.tightness:
+                conductor.groove.tighten(self.tightness)
             cues, played = conductor.tick(now_s, self._follower.tracker.pace, step)
             events += played
         if self._dings:

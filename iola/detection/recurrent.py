@@ -13,7 +13,8 @@ from iola.detection.weights import Weights
 
 Frames: TypeAlias = NDArray[np.float32]
 
-_HALF = np.array(0.5, np.float32)
+_HALF, _ONE = np.array(0.5, np.float32), np.array(1, np.float32)
+_MEAN_OF_TWO = np.full(2, _HALF)
 
 
 def rowwise(frames: Frames, matrix: Frames) -> Frames:
@@ -92,30 +93,38 @@ class _Cell:
 
 
 class _LSTM(_Cell):
+    """A frame's cost is mostly in the number of numpy calls, so each does as much as it can.
+
+    Gates are left at twice their size, and so is the output until the end.
+    """
+
+    def __init__(self, arrays: list[Frames], size: int) -> None:
+        super().__init__(arrays, size)
+        self._matrix = np.vstack([self._back * _HALF, self._in, self._bias_in + self._bias_back])
+        work = np.zeros((5, size), np.float32)
+        self._views = work[:4].reshape(-1), work[:3], work[0], work[1:3], work[3:], work[4]
+
     def _arrange(self, gates: Frames) -> Frames:
         admit, keep, fresh, show = np.split(gates, 4, axis=-1)
-        return np.concatenate([admit * _HALF, keep * _HALF, show * _HALF, fresh], axis=-1)
+        return np.concatenate([show * _HALF, admit * _HALF, keep * _HALF, fresh], axis=-1)
 
     def run(self, frames: Frames) -> Frames:
-        drives = rowwise(frames, self._in) + (self._bias_in + self._bias_back)
-        outputs = np.empty((len(frames), self.size), np.float32)
-        gates = np.empty((4, self.size), np.float32)
-        (admit, keep, show, fresh), squashed, flat = gates, gates[:3], gates.reshape(-1)
-        hidden, memory = self.state
-        for drive, output in zip(drives, outputs, strict=True):
-            np.dot(hidden, self._back, flat)
-            flat += drive
-            np.tanh(flat, flat)
-            squashed *= _HALF
-            squashed += _HALF
-            memory *= keep
-            fresh *= admit
-            memory += fresh
-            np.tanh(memory, output)
-            output *= show
-            hidden = output
-        self.state[0] = hidden
-        return outputs
+        gates, squashed, show, admit_and_keep, fresh_and_memory, memory = self._views
+        size, matrix, tanh, multiply = self.size, self._matrix, np.tanh, np.multiply
+        # Each row is the last output, the frame, and a 1 for the bias.
+        rows = np.empty((len(frames) + 1, len(matrix)), np.float32)
+        rows[0, :size], memory[:] = self.state
+        rows[:-1, size:-1], rows[:, -1] = frames, 1
+        outputs = rows[1:, :size]
+        for row, output in zip(rows, outputs, strict=False):
+            row.dot(matrix, gates)
+            tanh(gates, gates)
+            squashed += _ONE
+            admit_and_keep *= fresh_and_memory
+            _MEAN_OF_TWO.dot(admit_and_keep, memory)
+            multiply(tanh(memory, output), show, output)
+        self.state[0], self.state[1] = rows[-1, :size], memory
+        return outputs * _HALF
 
 
 class _GRU(_Cell):

@@ -9,6 +9,7 @@ from typing import Any, Self
 
 import numpy as np
 import soundfile
+from numpy.typing import NDArray
 
 from iola.arrays import Audio
 from iola.audio.block import Block
@@ -92,9 +93,18 @@ class AudioFile:
     def _flush(self) -> None:
         if self._file.format == "WAV" and self._file.frames + self._filled > WAV_MAX_FRAMES:
             raise IolaError("This walk is too long for a WAV file. Write it as .flac instead.")
+        chunk = self._chunk[: self._filled]
         with _as_os_error():
-            self._file.write(self._chunk[: self._filled])
+            self._file.write(_as_integers(chunk) if self._file.subtype == "PCM_24" else chunk)
         self._filled = 0
+
+
+def _as_integers(audio: Audio) -> NDArray[np.int32]:
+    """24 bits, at the top of 32. libsndfile takes several times as long. `audio` is spent."""
+    audio *= 2**23
+    np.rint(audio.clip(-(2**23), 2**23 - 1, out=audio), out=audio)
+    audio *= 2**8
+    return audio.astype(np.int32)
 
 
 @contextmanager

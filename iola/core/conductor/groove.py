@@ -15,7 +15,7 @@ STEADY_MISMATCH = 0.07
 """Beyond these errors of phase (in steps) and tempo, catching up matters more than calm."""
 ERROR_HURRY, MISMATCH_HURRY, DRIFT_HURRY = 4.0, 6.0, 1.0
 """What each excess adds to the change of tempo in a beat. One firm change is over soonest."""
-DRIFT_URGENCY = 8.0
+DRIFT_URGENCY, ERROR_URGENCY = 8.0, 4.0
 """A drift of an eighth of a step halves the time that a phase error is given."""
 LOST_ERROR, LOST_MISMATCH, MILD_HURRY = 0.25, 0.1, 1.2
 """Short of these errors the walker still feels the beat, and a lurch would be the worse fault."""
@@ -35,11 +35,16 @@ LOCKED_ERROR = 0.15
 
 class Groove:
     def __init__(self) -> None:
-        self.tightness = 0.5
+        self.tighten(0.5)
         self.rate = self._smooth = 100 / 60
         """Steps a second."""
         self.error = 0.0
         """How many steps the music is behind the feet, from -0.5 to 0.5."""
+
+    def tighten(self, tightness: float) -> None:
+        self.tightness, share = tightness, min(max(tightness, 0.0), 1.0)
+        self._settle_steps = _between(LOOSE_STEPS, TIGHT_STEPS, share)
+        self._calm_slew = _between(LOOSE_SLEW, TIGHT_SLEW, share)
 
     def jump(self, rate: float) -> None:
         self.rate = self._smooth = rate
@@ -55,13 +60,15 @@ class Groove:
 
     def lock(self, pace: Pace, now_s: float, steps: float, steps_per_beat: float) -> None:
         """Follow pace and phase, given that the music is `steps` along its own grid of steps."""
-        self.error = phase_error(pace, now_s, steps)
-        settle_steps = _between(LOOSE_STEPS, TIGHT_STEPS, self.tightness)
-        urgency = 1 + 4 * max(abs(self.error) - STEADY_ERROR, 0) + DRIFT_URGENCY * pace.drift
+        error = self.error = phase_error(pace, now_s, steps)
+        size = abs(error)
+        urgency = 1 + DRIFT_URGENCY * pace.drift
+        if size > STEADY_ERROR:
+            urgency += ERROR_URGENCY * (size - STEADY_ERROR)
         # No faster than it can brake from by the time the error is gone, or it would overshoot.
-        brakes_from = math.sqrt(self._calm_slew * abs(self.error) / max(steps_per_beat, 1.0))
-        fastest = min(brakes_from * urgency, MOST_CATCH_UP)
-        catch_up = _within(self.error * urgency / settle_steps, fastest)
+        steps_per_beat = steps_per_beat if steps_per_beat > 1 else 1.0
+        fastest = math.sqrt(self._calm_slew * size / steps_per_beat) * urgency
+        catch_up = _within(_within(error * urgency / self._settle_steps, fastest), MOST_CATCH_UP)
         self._slew((1 + catch_up) / pace.period_s, pace, steps_per_beat)
 
     def aim(self, pace: Pace, now_s: float, steps_left: float, ahead_s: float = 0.0) -> None:
@@ -75,23 +82,18 @@ class Groove:
             change = (1 + flex) / pace.period_s / self.rate - 1
             self.rate *= 1 + (change if left_s > LATE_S else _within(change, LATE_SLEW))
 
-    @property
-    def _calm_slew(self) -> float:
-        return _between(LOOSE_SLEW, TIGHT_SLEW, self.tightness)
-
     def _slew(self, wanted: float, pace: Pace, steps_per_beat: float) -> None:
+        size, settling, calm_rate = abs(self.error), pace.settling, pace.per_minute / 60
+        per_beat = self._calm_slew * (SETTLING_HURRY if settling else 1)
+        if size > STEADY_ERROR:
+            per_beat += DRIFT_HURRY * pace.drift + ERROR_HURRY * (size - STEADY_ERROR)
         # Hurry only for a real change of pace, which the calm pace shows and a stumble does not.
-        mismatch = abs(pace.per_minute / 60 / self._smooth - 1)
-        hurried = (pace.per_minute / 60 > self._smooth) == (wanted > self._smooth)
-        per_beat = (
-            self._calm_slew * (SETTLING_HURRY if pace.settling else 1)
-            + DRIFT_HURRY * pace.drift * (abs(self.error) > STEADY_ERROR)
-            + ERROR_HURRY * max(abs(self.error) - STEADY_ERROR, 0)
-            + MISMATCH_HURRY * hurried * max(mismatch - STEADY_MISMATCH, 0)
-        )
-        if abs(self.error) < LOST_ERROR and mismatch < LOST_MISMATCH and not pace.settling:
+        mismatch = abs(calm_rate / self._smooth - 1)
+        if mismatch > STEADY_MISMATCH and (calm_rate > self._smooth) == (wanted > self._smooth):
+            per_beat += MISMATCH_HURRY * (mismatch - STEADY_MISMATCH)
+        if size < LOST_ERROR and mismatch < LOST_MISMATCH and not settling:
             per_beat = min(per_beat, MILD_HURRY * self._calm_slew)
-        beats = TICK_S * self._smooth / max(steps_per_beat, 1.0)
+        beats = TICK_S * self._smooth / steps_per_beat
         self._smooth *= 1 + _within(wanted / self._smooth - 1, per_beat * beats)
         self.rate = self._smooth
 

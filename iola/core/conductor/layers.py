@@ -12,17 +12,24 @@ class Layers:
         self._pace = Pace()
         self._before: dict[str, float] = {}
         self._levels: dict[str, float] = {}
+        self._reached: dict[str, Layer | None] = {}
+        """The layer whose level each stem is at. That holds until the next step."""
 
     def begin_tick(self, pace: Pace) -> None:
+        if pace.step != self._pace.step or pace.walking != self._pace.walking:
+            self._reached = {}
         self._pace, self._before, self._levels = pace, self._levels, {}
 
     def level(self, stem: str, layer: Layer) -> float:
-        if stem not in self._levels:
-            wanted = _wanted(layer, self._pace)
-            level = self._before.get(stem, wanted)
-            most = TICK_S / max(layer.fade_s, TICK_S)
-            self._levels[stem] = level + min(max(wanted - level, -most), most)
-        return self._levels[stem]
+        level = self._levels.get(stem)
+        if level is None:
+            level = self._before.get(stem)
+            if level is None or self._reached.get(stem) is not layer:
+                wanted, most = _wanted(layer, self._pace), TICK_S / max(layer.fade_s, TICK_S)
+                level = wanted if level is None else min(max(wanted, level - most), level + most)
+                self._reached[stem] = layer if level == wanted else None
+            self._levels[stem] = level
+        return level
 
 
 def _wanted(layer: Layer, pace: Pace) -> float:

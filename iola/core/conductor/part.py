@@ -37,10 +37,10 @@ class Part:
         self.take = take
         self.steps_per_beat = steps_per_beat
         self.position_s = 0.0
+        self._beat_known_s, self._beat = inf, 0.0
         self._map = take.beat_map
         self._tail_s = self._map.seconds_at(last_beat) if last_beat < inf else inf
-        self._layers = layers or {}
-        self._voices = [next(voices) for _ in take.stems]
+        self._voices = [(next(voices), stem, (layers or {}).get(stem.name)) for stem in take.stems]
         self._from_s, self._fade_in_s = -inf, CUT_S
         self._endings = {stem.name: (inf, CUT_S) for stem in take.stems}
         self._last_s = max((stem.duration_s for stem in take.stems), default=0.0)
@@ -55,7 +55,9 @@ class Part:
 
     @property
     def beat(self) -> float:
-        return self._map.beat_at(self.position_s)
+        if self._beat_known_s != self.position_s:
+            self._beat_known_s, self._beat = self.position_s, self._map.beat_at(self.position_s)
+        return self._beat
 
     @property
     def over(self) -> bool:
@@ -113,13 +115,26 @@ class Part:
         else:
             next_s = self._map.seconds_at(self.beat_in(TICK_S, rate))
             speed = (next_s - position_s) / TICK_S
-        for voice, stem in zip(self._voices, self.take.stems, strict=True):
-            until_s, fade_s = self._endings[stem.name]
-            layer = self._layers.get(stem.name)
-            gain = stem.gain * layers.level(stem.name, layer) if layer else stem.gain
-            if gain and until_s + fade_s > position_s - LINGER_S < stem.duration_s:
-                window = self._from_s, until_s, self._fade_in_s, fade_s
-                cues.append(Cue(voice, stem.path, stem.name, position_s, speed, gain, *window))
+        from_s, fade_in_s, heard_s = self._from_s, self._fade_in_s, position_s - LINGER_S
+        for voice, stem, layer in self._voices:
+            name, gain = stem.name, stem.gain
+            until_s, fade_s = self._endings[name]
+            if layer:
+                gain *= layers.level(name, layer)
+            if gain and until_s + fade_s > heard_s < stem.duration_s:
+                cue = (
+                    voice,
+                    stem.path,
+                    name,
+                    position_s,
+                    speed,
+                    gain,
+                    from_s,
+                    until_s,
+                    fade_in_s,
+                    fade_s,
+                )
+                cues.append(tuple.__new__(Cue, cue))  # A third of the cost of `Cue(*cue)`.
         self.position_s = next_s
         if self._notes is None:
             return []

@@ -122,7 +122,7 @@ class Plan:
         passage = self.passages[0]
         end = passage.last_beat if passage.end is None else passage.end
         beat, reach = passage.beat, passage.beat_in(TICK_S, rate)
-        while self._next_beat < min(reach, end - EPSILON):
+        while reach > self._next_beat < end - EPSILON:
             time_s = now_s + max(passage.seconds_to(self._next_beat, rate), 0.0)
             events += [replace(event, time_s=time_s) for event in passage.news]
             passage.news, self.begun = [], True
@@ -130,7 +130,7 @@ class Plan:
             self._next_beat = passage.visit.form.after(self._next_beat, "beat")
         if self.begun and self.timeline is None:
             quarter = self._quarter(passage, beat)
-            per_minute = (self._quarter(passage, reach) - quarter) * 60 / TICK_S
+            per_minute = (reach - beat) * 4 / passage.visit.section.beat_unit * 60 / TICK_S
             self.timeline = Timeline(now_s, quarter, per_minute)
         if passage.end is None or reach <= end:
             return False

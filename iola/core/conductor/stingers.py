@@ -30,6 +30,7 @@ class Stingers:
         self._shuffler = shuffler
         self._voices = voices
         self._walking = False
+        self._moment = False, 0
         self._marked_pace = 0.0
         self._counts: dict[str, int] = {}
         self._sounded_s: dict[str, float] = {}
@@ -43,6 +44,10 @@ class Stingers:
         step: Event | None,
         rate: float,
     ) -> list[Event]:
+        moment = pace.walking, pace.step
+        if moment == self._moment and not step and not self._waiting:
+            return []
+        self._moment = moment
         happenings = self._happenings(pace) + (["step"] if step else [])
         if not happenings and not self._waiting:
             return []

@@ -3,6 +3,7 @@
 import math
 from collections.abc import Sequence
 from dataclasses import dataclass
+from functools import cached_property
 
 from iola.core.song import TAKE_REACH, Section, Take
 
@@ -30,18 +31,18 @@ SLIGHT_DWELL_S = 25.0
 """Inside the dead band, a rival that stays nearer for this long is no flutter."""
 
 
-@dataclass(frozen=True, slots=True)
+@dataclass(frozen=True)
 class Fit:
     """A take, and how it is laid on the steps: an octave of 2 gives it twice the steps."""
 
     take: Take
     octave: float = 1.0
 
-    @property
+    @cached_property
     def steps_per_beat(self) -> float:
         return self.pace / self.take.bpm
 
-    @property
+    @cached_property
     def pace(self) -> float:
         return self.take.pace * self.octave
 

@@ -16,10 +16,13 @@ STALE_S = 0.5
 class StepAnnouncer:
     def __init__(self) -> None:
         self._announced_s: deque[float] = deque(maxlen=8)
+        self._quiet_until_s = 0.0
 
     def foreseen(self, now_s: float, pace: Pace) -> Event | None:
         """The step that is expected to land in the tick that starts now."""
-        if not pace.walking or pace.contact_s(pace.step + 1) >= now_s + TICK_S:
+        if not pace.walking or now_s < self._quiet_until_s:
+            return None
+        if pace.contact_s(pace.step + 1) >= now_s + TICK_S:
             return None
         step = pace.nearest_step(now_s)
         contact_s = pace.contact_s(step)
@@ -36,4 +39,5 @@ class StepAnnouncer:
         if any(abs(contact_s - earlier_s) < SAME_STEP_S for earlier_s in self._announced_s):
             return None
         self._announced_s.append(contact_s)
+        self._quiet_until_s = contact_s + SAME_STEP_S - TICK_S
         return Event(max(contact_s, now_s), "step", {"foot": foot, "force": round(force, 3)})

@@ -39,8 +39,10 @@ class Follower:
                 tracker.observe(observation)
                 events += self._tell(observation, now_s, latency_s)
         tracker.advance(known_s)
-        events += _changes(now_s, before, tracker.pace)
-        if step := self._announcer.foreseen(now_s, tracker.pace):
+        pace = tracker.pace
+        if pace.step != before.step or pace.walking != before.walking:
+            events += _changes(now_s, before, pace)
+        if step := self._announcer.foreseen(now_s, pace):
             events.append(step)
         return events
 

@@ -53,17 +53,19 @@ class Pace(NamedTuple):
     def steps_foreseen_at(self, time_s: float) -> float:
         """The same, with the grid moved to where the coming step is forecast."""
         steps = self.steps_at(time_s)
-        return steps - self._shift_s(max(int(steps) + 1 - self.step, 1)) / self.period_s
-
-    def _shift_s(self, ahead: int) -> float:
-        known = min(ahead, len(self.shifts_s))
-        return self.shifts_s[known - 1] if known > 0 else 0.0
+        if not (shifts_s := self.shifts_s):
+            return steps
+        index = int(steps) - self.step
+        shift_s = shifts_s[0 if index < 0 else index if index < len(shifts_s) else -1]
+        return steps - shift_s / self.period_s
 
     def contact_s(self, step: int) -> float:
         """The best guess at when that step lands."""
-        ahead = step - self.step
+        ahead, shifts_s = step - self.step, self.shifts_s
         time_s = self.step_s + ahead * self.period_s + (-self.limp_s if step % 2 else self.limp_s)
-        return time_s + self._shift_s(ahead)
+        if ahead > 0 and shifts_s:
+            time_s += shifts_s[ahead - 1 if ahead < len(shifts_s) else -1]
+        return time_s
 
     def nearest_step(self, time_s: float) -> int:
         before = int(self.steps_at(time_s) // 1)

@@ -2,7 +2,7 @@
 
 from math import inf
 
-from iola.core.observations import Activity, Footfall, Observation
+from iola.core.observations import Activity, Footfall
 
 SPARE_STEPS = 0.7
 """Waited for beyond one missed footfall, so that a late step after a missed one still counts."""
@@ -25,12 +25,10 @@ class Presence:
         self._activity: Activity | None = None
         self._link_back_s = -inf
 
-    def observe(self, observation: Observation) -> None:
-        if isinstance(observation, Activity):
-            silent_s = observation.reported_s - self._activity.reported_s if self._activity else 0
-            if silent_s > LONGEST_DELAY_S:
-                self._link_back_s = observation.reported_s
-            self._activity = observation
+    def observe(self, activity: Activity) -> None:
+        if self._activity and activity.reported_s - self._activity.reported_s > LONGEST_DELAY_S:
+            self._link_back_s = activity.reported_s
+        self._activity = activity
 
     def stepped(self, footfall: Footfall) -> None:
         self._stepped_s = self._heard_s = footfall.time_s
@@ -42,6 +40,8 @@ class Presence:
 
     def has_stopped(self, known_s: float, period_s: float, steps_apart: int) -> bool:
         quiet_s = known_s - self._heard_s - self._delay_s
+        if quiet_s < period_s:
+            return False
         patience_s = (2 * steps_apart + SPARE_STEPS) * period_s
         if activity := self._activity:
             if known_s - activity.reported_s > SILENT_LINK_S + self._delay_s:

@@ -54,12 +54,11 @@ class PaceTracker:
         self._hears_forecasts = self._stale = False
 
     def observe(self, observation: Observation) -> None:
-        self._presence.observe(observation)
-        if isinstance(observation, Activity):
-            return
         if isinstance(observation, Forecast):
             self._hears_forecasts = True
             self._forecasts[observation.foot] = observation
+        elif isinstance(observation, Activity):
+            return self._presence.observe(observation)
         elif not self._footfalls or observation.time_s - self._footfalls[-1].time_s >= BOUNCE_S:
             self._footfalls.append(observation)
             self._step(observation)

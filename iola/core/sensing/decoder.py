@@ -79,7 +79,9 @@ class Decoder:
                 self.on_shoe = self._leaning > 0
         found: list[Observation] = []
         for index in (SAME, OTHER) if self.on_shoe else (EITHER,):
-            landed, since, doubt, coming, until, spread = outputs[index * GROUP :][:GROUP]
+            landed, since, doubt, coming, until, spread = outputs[
+                index * GROUP : (index + 1) * GROUP
+            ]
             since_s = since * SINCE_UNIT_S
             late_s = self._symmetry.other_late_s if index == OTHER else 0.0
             if landed > _HOPELESS_ODDS and self._is_new(

@@ -21,7 +21,8 @@ class ForecastBias:
 
     def correct(self, time_s: float, ahead_s: float) -> float:
         """The forecast, less the usual miss of those made this far ahead."""
-        place = min(int(ahead_s / SLICE_S), SLICES - 1)
+        place = int(ahead_s / SLICE_S)
+        place = place if place < SLICES else SLICES - 1
         total_s, count = self._pending.get(place, (0.0, 0))
         if abs(total_s - count * time_s) > count * WILD_MISS_S:
             total_s, count = 0.0, 0  # Those were for an earlier step.

@@ -2,7 +2,7 @@
 
 from dataclasses import replace
 
-from iola.core.observations import Activity, Foot, Footfall, Observation
+from iola.core.observations import Activity, Foot, Footfall, Forecast, Observation
 
 LIVE_S = 3.0
 """A sensor that has felt no step for this long no longer speaks for any foot."""
@@ -20,8 +20,13 @@ class SensorFusion:
         self._shoe_s: dict[int, float] = {}
         self._body_s: dict[int, float] = {}
         self._activity: dict[int, Activity] = {}
+        self._alone = True
+        """Only sensor 0 has been heard from."""
 
     def admit(self, sensor: int, observation: Observation) -> Observation | None:
+        self._alone = self._alone and not sensor
+        if self._alone and isinstance(observation, Forecast):
+            return observation
         since_s = observation.reported_s - LIVE_S
         if isinstance(observation, Activity):
             self._activity[sensor] = observation
@@ -34,4 +39,8 @@ class SensorFusion:
             return None
         if foot == "unknown" and any(s < sensor and at > since_s for s, at in self._body_s.items()):
             return None
-        return replace(observation, foot=OPPOSITE[foot]) if sensor else observation
+        if not sensor:
+            return observation
+        if isinstance(observation, Forecast):
+            return observation._replace(foot=OPPOSITE[foot])
+        return replace(observation, foot=OPPOSITE[foot])

@@ -6,7 +6,7 @@ later, nor on how the samples are divided into calls.
 """
 
 import math
-from collections import deque
+from collections import OrderedDict, deque
 
 from iola.core.sensing.link_timing import BUNCHED, MAX_QUEUE, LinkEstimator, LinkTiming
 from iola.core.sensing.samples import PlainSamples, Row, Vector
@@ -76,8 +76,13 @@ class SampleClock:
                 self._count_s += timing.gain * (last_s - timing.jitter_s - self._count_s)
         if timing.queue and not self._held:
             # There was room for it only once the sample a queue ahead of it had been sent.
-            room_s = arrivals_s[max(-timing.queue - 1, -len(arrivals_s))] + timing.period_s / 2
-            self._count_s = min(max(self._count_s + timing.period_s, room_s), arrival_s)
+            ahead = -timing.queue - 1 if len(arrivals_s) > timing.queue else 0
+            room_s, count_s = (
+                arrivals_s[ahead] + timing.period_s / 2,
+                self._count_s + timing.period_s,
+            )
+            count_s = count_s if count_s > room_s else room_s
+            self._count_s = count_s if count_s < arrival_s else arrival_s
         elif self._held or arrival_s - last_s > timing.pause_s:
             self._held.append((arrival_s, value))
             if self._lateness_s(timing) < timing.period_s or len(self._held) >= MAX_HELD:
@@ -123,7 +128,7 @@ class SampleClock:
     def _give(self, taken_s: float, value: Vector, known_s: float) -> None:
         if taken_s > self._given_s:
             self._given_s = taken_s
-            self._rows.append((taken_s, *value, known_s))
+            self._rows.append((taken_s, value[0], value[1], value[2], known_s))
 
 
 class _Duplicates:
@@ -139,7 +144,7 @@ class _Duplicates:
     TRUSTED_FOR_S = 1.0
 
     def __init__(self) -> None:
-        self._unmatched: dict[Vector, tuple[int, float, float]] = {}
+        self._unmatched: OrderedDict[Vector, tuple[int, float, float]] = OrderedDict()
         self._count = self._last_match = self._run = 0
         self._until_s = -math.inf
 
@@ -156,5 +161,5 @@ class _Duplicates:
         self._count += 1
         self._unmatched[value] = (self._count, arrival_s, jump_g)
         if len(self._unmatched) > self.MEMORY:
-            del self._unmatched[next(iter(self._unmatched))]
+            self._unmatched.popitem(last=False)
         return False
