@@ -40,6 +40,10 @@ class Clips:
                     self._ready[path] = decode_clip(path, self.rate_hz)
         return self._ready[path]
 
+    def at_hand(self, path: Path) -> Clip | None:
+        """What the mixer asks. A render has all the time it needs, so here it is never None."""
+        return self[path]
+
     def __getstate__(self) -> dict[str, Any]:
         self.wait()
         return {**vars(self), "_locks": {}}
@@ -48,6 +52,29 @@ class Clips:
         """Return once every clip is decoded, or raise the first fault."""
         with ThreadPoolExecutor(min(os.cpu_count() or 1, MAX_THREADS)) as pool:
             list(pool.map(self.__getitem__, self._locks))
+
+
+class ArrivingClips(Clips):
+    """For live play, where a tick must not wait: another thread delivers them one by one."""
+
+    def __init__(self, song: Song, rate_hz: int) -> None:
+        super().__init__((stem.path for stem in song.stems()), rate_hz)
+        self._missed: dict[Path, None] = {}
+
+    def at_hand(self, path: Path) -> Clip | None:
+        if (clip := self._ready.get(path)) is None:
+            self._missed[path] = None
+        return clip
+
+    def missed(self) -> list[Path]:
+        """Those that should be sounding and have not arrived, the first to be missed first."""
+        return [path for path in list(self._missed) if path not in self._ready]
+
+    def has_arrived(self, path: Path) -> bool:
+        return path in self._ready
+
+    def deliver(self, path: Path, clip: Clip) -> None:
+        self._ready[path] = clip
 
 
 def load_clips(

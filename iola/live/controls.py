@@ -7,6 +7,7 @@ from pathlib import Path
 
 from iola.audio.clips import Clips
 from iola.core.errors import IolaError, did_you_mean
+from iola.core.pace.limits import BOUNCE_S, FASTEST_PACE, SLOWEST_PACE
 from iola.core.song import Song
 from iola.host.clock import host_s
 from iola.live.player import Player
@@ -14,13 +15,11 @@ from iola.live.recording import RecordingSwitch
 from iola.live.tap_along import TapAlong
 from iola.live.view import Measurement, News, Snapshot
 from iola.profile import MAX_LATENCY_MS, Profile, save_profile
-from iola.sensors.tap import FASTEST_PACE, SLOWEST_PACE, Tap
+from iola.sensors.tap import Tap
 
 TRACE_S = 5.0
 """Detectors keep a trace for this long after someone last asked for news."""
 OLDEST_TAP_S = 1.0
-BOUNCE_S = 0.15
-"""No step follows another this soon, but a held key does."""
 
 
 class Controls:
@@ -183,8 +182,7 @@ class Controls:
 
     def finish(self) -> None:
         """End the walk here: the song's ending, or a fade, follows."""
-        end_s = self.now_s()
-        self.player.post(lambda: self.player.finish(end_s))
+        self.player.post(lambda: self.player.finish(self.now_s()))
 
     def _recent_s(self, at_s: float | None) -> float:
         now_s = self.now_s()

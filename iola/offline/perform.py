@@ -17,6 +17,8 @@ from iola.walks.setup import Change, Setup
 from iola.walks.walk import CHUNK_S, Walk
 
 BLOCK_TICKS = 50
+MAX_IDLE_S = 3600.0
+"""A player that was left on overnight should not fill the disk with its silence."""
 
 
 def perform(
@@ -39,7 +41,7 @@ def perform(
         stems=stems,
         _clips=load_clips(song, rate_hz, decode="on demand"),
     )
-    engine.finish(walk.duration_s)
+    engine.finish(walk_end_s(walk, setup))
     changes = sorted(setup.changes, key=lambda change: change.time_s)
     tunings = [change for change in changes if change.name.startswith("detector.")]
     turns = deque(change for change in changes if change.name in ("latency_ms", "tightness"))
@@ -57,6 +59,12 @@ def perform(
             reading = next(readings, None)
         yield engine.render(until * rate_hz // TICKS_PER_S - tick * rate_hz // TICKS_PER_S)
         tick = until
+
+
+def walk_end_s(walk: Walk, setup: Setup) -> float:
+    if setup.end_s is None:
+        return walk.duration_s
+    return min(setup.end_s, walk.duration_s + MAX_IDLE_S)
 
 
 def _start_s(reading: Reading) -> float:

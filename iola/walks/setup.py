@@ -1,19 +1,27 @@
 """What a recording keeps beside its rows: how the engine was set up, and where it goes on."""
 
 import json
-from dataclasses import asdict, dataclass, field
+from dataclasses import asdict, dataclass, field, replace
+from functools import cache
 from itertools import count, takewhile
 from pathlib import Path
-from typing import Any
+from typing import TYPE_CHECKING, Any, Literal, Self, TypeAlias
 
 from iola.atomic import writing
 from iola.core.errors import IolaError
-from iola.profile import MAX_BYTES, Profile, profile_from_json, profile_to_json
+from iola.profile import Profile, profile_from_json, profile_to_json
+
+if TYPE_CHECKING:
+    from iola.stored import Stored
 
 FORMAT_VERSION = 1
 MAX_TOTAL_LATENCY_MS = 10_000.0
-MAX_CHANGES = 5000
-"""Keeps the file well under MAX_BYTES."""
+MAX_CHANGES, MAX_SONG_CHANGES = 5000, 1000
+"""These keep the file small enough to be read back."""
+MAX_TIME_S = 1e9
+MAX_GAIN = 100.0
+
+SongAction: TypeAlias = Literal["start", "queue", "leave", "replace"]
 
 
 @dataclass(frozen=True, slots=True)
@@ -26,6 +34,25 @@ class Change:
 
 
 @dataclass(frozen=True, slots=True)
+class SongChange:
+    """What the engine was told about its songs, just before the tick at `time_s`."""
+
+    time_s: float
+    action: SongAction
+    path: str | None = None
+    """The song's absolute path. It only picks among the songs that a render is given."""
+    gain: float = 1.0
+
+
+@dataclass(frozen=True, slots=True)
+class WalkEnd:
+    time_s: float
+
+
+Note: TypeAlias = Change | SongChange | WalkEnd
+
+
+@dataclass(frozen=True, slots=True)
 class Setup:
     latency_ms: float = 0.0
     """The whole delay from a reading's arrival to the ear."""
@@ -33,6 +60,18 @@ class Setup:
     profile: Profile = field(default_factory=Profile)
     ding: bool = False
     changes: tuple[Change, ...] = ()
+    songs: tuple[SongChange, ...] = ()
+    end_s: float | None = None
+    """When the walk ended, which need not be at its last reading."""
+
+    def noting(self, note: Note, origin_s: float) -> Self:
+        """`origin_s` is the recording's time 0 on the note's clock."""
+        note = replace(note, time_s=round(note.time_s - origin_s, 6))
+        if isinstance(note, Change):
+            return replace(self, changes=(*self.changes, note)[:MAX_CHANGES])
+        if isinstance(note, SongChange):
+            return replace(self, songs=(*self.songs, note)[:MAX_SONG_CHANGES])
+        return replace(self, end_s=max(note.time_s, 0.0)) if self.end_s is None else self
 
 
 def setup_path(walk_path: Path) -> Path:
@@ -51,14 +90,8 @@ def recording_parts(walk_path: Path) -> list[Path]:
 
 
 def save_setup(setup: Setup, walk_path: Path) -> None:
-    stored = {
-        "iola_recording": FORMAT_VERSION,
-        "latency_ms": setup.latency_ms,
-        "seed": setup.seed,
-        "ding": setup.ding,
-        "profile": profile_to_json(setup.profile, walk_path.parent),
-        "changes": [asdict(change) for change in setup.changes[:MAX_CHANGES]],
-    }
+    profile = profile_to_json(setup.profile, walk_path.parent)
+    stored = {"iola_recording": FORMAT_VERSION, **asdict(setup), "profile": profile}
     with writing(setup_path(walk_path)) as scratch:
         scratch.write_text(json.dumps(stored, indent=1) + "\n", encoding="utf-8")
 
@@ -67,41 +100,54 @@ def load_setup(walk_path: Path) -> Setup | None:
     """None for a walk that `iola play` did not record."""
     if not walk_path.name or not (path := setup_path(walk_path)).is_file():
         return None
+    from iola.stored import check_version, read_json, validated
+
     try:
-        if path.stat().st_size > MAX_BYTES:
-            raise ValueError(f"it is larger than {MAX_BYTES:,} bytes")
-        return _setup_from_json(json.loads(path.read_bytes()), path.parent)
-    except (OSError, ValueError, RecursionError) as error:
+        check_version(stored := read_json(path), "iola_recording", FORMAT_VERSION)
+        keys = validated(_stored_setup(), stored).model_dump()
+        keys["profile"] = profile_from_json(keys["profile"], path.parent)
+    except (OSError, ValueError) as error:
         raise IolaError(
             f"{path} cannot be read as a recording's setup: {error}. Move it away to do without."
         ) from error
+    keys["changes"] = tuple(Change(**change) for change in keys["changes"])
+    keys["songs"] = tuple(SongChange(**change) for change in keys["songs"])
+    return Setup(**keys)
 
 
-def _setup_from_json(stored: Any, folder: Path) -> Setup:
-    if not isinstance(stored, dict) or "iola_recording" not in stored:
-        raise ValueError("it has no iola_recording key")
-    if stored["iola_recording"] != FORMAT_VERSION:
-        raise ValueError(f"it is in format {stored['iola_recording']}, which needs a newer Iola")
-    changes = stored.get("changes", [])
-    if not isinstance(changes, list) or not all(isinstance(change, dict) for change in changes):
-        raise ValueError("changes must be a list of changes")
-    return Setup(
-        latency_ms=_number(stored, "latency_ms", 0, MAX_TOTAL_LATENCY_MS),
-        seed=int(_number(stored, "seed", 0, 2**32 - 1)),
-        profile=profile_from_json(stored.get("profile"), folder),
-        ding=stored.get("ding") is True,
-        changes=tuple(map(_change_from_json, changes)),
-    )
+@cache
+def _stored_setup() -> type["Stored"]:
+    """Made on first use: pydantic takes a while to load, and most walks have no setup."""
+    from pydantic import Field, model_validator
 
+    from iola.stored import Stored
 
-def _change_from_json(stored: dict[str, Any]) -> Change:
-    name = str(stored.get("name"))
-    limits = {"latency_ms": (0, MAX_TOTAL_LATENCY_MS), "tightness": (0, 1)}.get(name, (-1e9, 1e9))
-    return Change(_number(stored, "time_s", -1e9, 1e9), name, _number(stored, "value", *limits))
+    class Timed(Stored):
+        time_s: float = Field(ge=-MAX_TIME_S, le=MAX_TIME_S)
 
+    class StoredChange(Timed):
+        name: str
+        value: float
 
-def _number(stored: dict[str, Any], key: str, low: float, high: float) -> float:
-    value = stored.get(key)
-    if not isinstance(value, int | float) or not low <= value <= high:
-        raise ValueError(f"{key} must be a number from {low:g} to {high:g}")
-    return float(value)
+        @model_validator(mode="after")
+        def _in_range(self) -> Self:
+            most = {"latency_ms": MAX_TOTAL_LATENCY_MS, "tightness": 1}.get(self.name)
+            if most and not 0 <= self.value <= most:
+                raise ValueError(f"{self.name} must be from 0 to {most:g}")
+            return self
+
+    class StoredSongChange(Timed):
+        action: SongAction
+        path: str | None = None
+        gain: float = Field(1.0, ge=0, le=MAX_GAIN)
+
+    class StoredSetup(Stored):
+        latency_ms: float = Field(ge=0, le=MAX_TOTAL_LATENCY_MS)
+        seed: int = Field(ge=0, lt=2**32)
+        profile: Any
+        ding: bool = False
+        changes: list[StoredChange] = Field([])
+        songs: list[StoredSongChange] = Field([])
+        end_s: float | None = Field(None, ge=0, le=MAX_TIME_S)
+
+    return StoredSetup

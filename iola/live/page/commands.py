@@ -1,75 +1,68 @@
 """Every message that a page may send. This protocol is the page's own, and may change."""
 
 import json
-from collections.abc import Callable, Mapping
-from dataclasses import dataclass, field
-from typing import Any, TypeAlias
+from typing import Annotated, Any
 
+from pydantic import AfterValidator, Field, create_model
+
+from iola.core.pace.limits import FASTEST_PACE
 from iola.profile import MAX_LATENCY_MS
+from iola.stored import Stored, validated
 
 MAX_BYTES = 512
 """Several times the longest message."""
-MAX_PACE = 220
-SLOW_COST = 10
+COSTS = dict.fromkeys(("save", "record", "song", "next", "previous"), 10)
 """A command that touches the disk counts as this many against a page's allowance."""
 
-Check: TypeAlias = Callable[[object], bool]
+
+def _printable(name: str) -> str:
+    if not name.isprintable():
+        raise ValueError("it cannot be printed")
+    return name
 
 
-def _flag(value: object) -> bool:
-    return isinstance(value, bool)
+def _number(low: float = -1e12, high: float = 1e12) -> Any:
+    return Annotated[float, Field(ge=low, le=high)]
 
 
-def _name(value: object) -> bool:
-    return isinstance(value, str) and 0 < len(value) <= 64 and value.isprintable()
+def _form(**fields: Any) -> type[Stored]:
+    return create_model("Command", __base__=Stored, **fields)
 
 
-def _number(low: float, high: float) -> Check:
-    # The exact type shuts out true and false, and the range shuts out NaN and infinity.
-    return lambda value: (type(value) is int or type(value) is float) and low <= value <= high
-
-
-_any_number = _number(-1e12, 1e12)
-
-
-@dataclass(frozen=True, slots=True)
-class CommandForm:
-    fields: Mapping[str, Check] = field(default_factory=dict)
-    cost: int = 1
-
+_Name = Annotated[str, Field(min_length=1, max_length=64), AfterValidator(_printable)]
 
 FORMS = {
-    "ping": CommandForm({"sent_s": _any_number}),
-    "tap": CommandForm({"host_s": _any_number}),
-    "mark": CommandForm({"host_s": _any_number}),
-    "pause": CommandForm({"value": _flag}),
-    "volume": CommandForm({"value": _number(0, 1)}),
-    "latency": CommandForm({"value": _number(0, MAX_LATENCY_MS)}),
-    "tightness": CommandForm({"value": _number(0, 1)}),
+    "ping": _form(sent_s=_number()),
+    "tap": _form(host_s=_number()),
+    "mark": _form(host_s=_number()),
+    "pause": _form(value=bool),
+    "volume": _form(value=_number(0, 1)),
+    "latency": _form(value=_number(0, MAX_LATENCY_MS)),
+    "tightness": _form(value=_number(0, 1)),
     # A setting's own range is known only where the detector runs, and is checked there.
-    "tune": CommandForm({"name": _name, "value": _any_number}),
-    "walk": CommandForm({"value": _number(0, MAX_PACE)}),
-    "measure": CommandForm({"value": _flag}),
-    "reset": CommandForm(),
-    "save": CommandForm(cost=SLOW_COST),
-    "record": CommandForm({"value": _flag}, SLOW_COST),
-    "song": CommandForm({"name": _name}, SLOW_COST),
+    "tune": _form(name=_Name, value=_number()),
+    "walk": _form(value=_number(0, FASTEST_PACE)),
+    "measure": _form(value=bool),
+    "reset": _form(),
+    "save": _form(),
+    "record": _form(value=bool),
+    "song": _form(name=_Name),
+    "next": _form(),
+    "previous": _form(),
+    "shuffle": _form(value=bool),
 }
 
 
 def parse_command(text: str) -> dict[str, Any]:
     """A message whose `do` is one of FORMS, with exactly its fields. Raises ValueError."""
     try:
-        command = json.loads(text)
+        fields = json.loads(text)
     except (ValueError, RecursionError):
         raise ValueError("not JSON") from None
-    do = command.get("do") if isinstance(command, dict) else None
+    do = fields.pop("do", None) if isinstance(fields, dict) else None
     if not isinstance(do, str) or do not in FORMS:
         raise ValueError("no such command")
-    fields = FORMS[do].fields
-    if command.keys() != {"do", *fields}:
-        raise ValueError(f"{do} takes {', '.join(fields) or 'nothing'}")
-    for name, check in fields.items():
-        if not check(command[name]):
-            raise ValueError(f"{do} has a bad {name}")
-    return dict(command)
+    # The reason goes back in a short closing frame, so it never repeats the page's own words.
+    if fields.keys() != FORMS[do].model_fields.keys():
+        raise ValueError(f"{do} takes {', '.join(FORMS[do].model_fields) or 'nothing'}")
+    return {"do": do, **dict(validated(FORMS[do], fields))}

@@ -18,7 +18,7 @@ from typing import Any
 from aiohttp import WSCloseCode, WSMsgType, web
 
 from iola.host.clock import host_s
-from iola.live.page.commands import FORMS, MAX_BYTES, parse_command
+from iola.live.page.commands import COSTS, MAX_BYTES, parse_command
 from iola.live.page.guards import Access, Allowance
 
 MAX_PAGES = 8
@@ -130,7 +130,7 @@ async def _hear(page: web.WebSocketResponse) -> None:
                 if message.type != WSMsgType.TEXT:
                     raise ValueError("not text")
                 command = parse_command(message.data)
-                if not allowance.spend(FORMS[command["do"]].cost, now_s):
+                if not allowance.spend(COSTS.get(command["do"], 1), now_s):
                     raise ValueError("too many messages")
             except ValueError as error:
                 await page.close(code=WSCloseCode.POLICY_VIOLATION, message=str(error).encode())

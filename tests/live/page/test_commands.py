@@ -41,7 +41,7 @@ _VALUES = st.none() | st.booleans() | st.floats() | st.integers() | st.text() | 
 
 @given(st.sampled_from(sorted(FORMS)), _VALUES)
 def test_whatever_passes_is_unchanged_and_finite(do, value):
-    command = {"do": do, **dict.fromkeys(FORMS[do].fields, value)}
+    command = {"do": do, **dict.fromkeys(FORMS[do].model_fields, value)}
     parsed = None
     with suppress(ValueError):
         parsed = parse_command(json.dumps(command))
