@@ -1,6 +1,6 @@
 """Turns each tick's cues into sound."""
 
-from collections.abc import Iterable, Sequence
+from collections.abc import Callable, Iterable, Sequence
 from pathlib import Path
 
 import numpy as np
@@ -32,10 +32,15 @@ class Mixer:
         """Of the ticks that are yet to be summed."""
         self._spare: Mix | None = None
 
-    def add_clips(self, clips: Clips, in_use: Iterable[Path] = ()) -> None:
-        """New voices take these first. Older clips go, unless they alone hold a path in use."""
-        needed = {self._holder(path) for path in in_use if path not in clips}
-        self._clips = [clips, *(older for older in self._clips if older in needed)]
+    def add_clips(self, clips: Clips, *, first: bool = True) -> None:
+        """With `first`, new voices take these before any older clips of the same paths."""
+        self._clips.insert(0 if first else len(self._clips), clips)
+
+    def keep_only(self, in_use: Callable[[], Iterable[Path]]) -> None:
+        """Let go of the clips of songs that can no longer sound."""
+        if len(self._clips) > 1:
+            needed = set(map(self._holder, in_use()))
+            self._clips = [clips for clips in self._clips if clips in needed] or self._clips[:1]
 
     def play(self, cues: Sequence[Cue], frames: int | None = None) -> None:
         if frames is None:

@@ -29,3 +29,5 @@ class Status:
     take_bpm: float | None = None
     bar: int | None = None
     next_section: str | None = None
+    song_over: bool = False
+    """The song has ended, and no other has followed it."""

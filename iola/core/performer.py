@@ -48,6 +48,10 @@ class Performer:
         """Of the last tick, in quarter notes, while music plays."""
         return self._conductor.plan.timeline if self._conductor else None
 
+    @property
+    def song(self) -> Song | None:
+        return self._conductor.song if self._conductor else None
+
     def status(self, time_s: float) -> Status:
         tracker, conductor = self._follower.tracker, self._conductor
         pace = tracker.pace
@@ -63,7 +67,7 @@ class Performer:
         )
 
     def paths_in_use(self) -> set[Path]:
-        """Every sound that may yet be cued, unless it comes with a new song."""
+        """Every sound that may yet be cued."""
         return self._conductor.paths_in_use() if self._conductor else set()
 
     def observe(self, sensor: int, observation: Observation) -> None:
@@ -79,6 +83,16 @@ class Performer:
             self._conductor.replace_song(song)
         else:
             self._conductor = Conductor(song, self._seed)
+
+    def queue(self, song: Song | None) -> None:
+        """This song follows the one that plays, from its top. A `song` event tells when."""
+        if self._conductor and not self._walk_over:
+            self._conductor.queued = song
+
+    def skip(self) -> None:
+        """Cross over to the queued song on the next step, or as soon as one is queued."""
+        if self._conductor:
+            self._conductor.skip()
 
     def tick(self) -> list[Event]:
         conductor, now_s = self._conductor, self.ticks / TICKS_PER_S

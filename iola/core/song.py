@@ -41,10 +41,14 @@ class Take:
     """Steps to a beat."""
     midi: tuple[MidiMessage, ...] = ()
     octaves: tuple[Octave, ...] | None = None
-    """The ways it may be played besides as recorded. With None it may be halved, and doubled
-    where that is no busier than what a faster walker would get."""
+    """The ways it may be played besides as recorded. With None it may be halved, and only the
+    slowest take is doubled, for a walker at about half its pace."""
     region_s: tuple[float, float] | None = None
     """The part of its files that is this take, pickup and tail included. None is all of them."""
+
+    @property
+    def pickup_s(self) -> float:
+        return self.beat_map.times_s[0] - (self.region_s[0] if self.region_s else 0.0)
 
     @property
     def pace(self) -> float:
@@ -173,6 +177,8 @@ class Song:
     """Every file that the song was read from, the YAML included."""
     length_s: float | None = None
     """How long it plays before it leaves by its ending, when another song is waiting."""
+    gain: float = 1.0
+    """For all of it, to match its loudness to other songs'."""
 
     def stems(self) -> Iterator[Stem]:
         """Every stem that can sound. One that is used twice comes twice."""

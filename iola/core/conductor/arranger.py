@@ -1,12 +1,15 @@
 """Turns decisions into passages, each cued in time for its pickup."""
 
 import itertools
+from collections import Counter
 from collections.abc import Iterable
+from dataclasses import replace
+from typing import Any
 
 from iola.core.conductor import takes
 from iola.core.conductor.form import EPSILON, Form
 from iola.core.conductor.part import Part
-from iola.core.conductor.passage import Branch, Passage, Visit
+from iola.core.conductor.passage import Bookmark, Branch, Passage, Visit
 from iola.core.conductor.plan import Plan
 from iola.core.conductor.shuffle import Shuffler
 from iola.core.conductor.takes import Fit, TakeWatch
@@ -19,7 +22,6 @@ LONGEST_PICKUP_S = 8.0
 LONGEST_TRAIL = 16
 MOST_PLANNED = 16
 """Bounds the plan of a song whose pickups are longer than its sections."""
-WALK_OVER = "the walk is over"
 
 
 class Arranger:
@@ -27,19 +29,37 @@ class Arranger:
         self.song = song
         self.voices = itertools.count()
         self.watch = TakeWatch()
+        self.closing = False
+        """The song is on its way out: nothing follows a last visit, and every new visit is one."""
+        self._visits = itertools.count()
         self._plan = plan
         self._shuffler = shuffler
 
-    def visit(self, section: Section, trail: tuple[str, ...] = (), resting: bool = False) -> Visit:
-        return Visit(section, Form(section), trail, is_last=section.ends_song, resting=resting)
+    def opening(self) -> Visit:
+        section = self.song.sections[self.song.start]
+        return self._visit(section, entries=Counter([section.name]))
 
-    def follow_rule(self, left: Visit, rule: Rule, section: Section) -> Visit:
-        trail = left.trail
-        if not rule.to and len(trail) > 1:
-            trail = trail[:-1]
+    def follow_rule(
+        self, left: Visit, beat: float, rule: Rule, section: Section
+    ) -> tuple[Visit, float]:
+        """The visit that the rule leads to from that beat, and the beat at which it starts."""
+        name, trail = left.section.name, left.trail
+        resting = left.resting or rule.when.walking is False
+        visit = self._visit(section, trail=trail, came_from=name, resting=resting)
+        bars = min(rule.enter_bar, len(section.bar_beats)) - 1
+        if not rule.to and trail:
+            *_, bookmark = trail
+            visit.trail = trail[:-1] or trail
+            visit.resumed = bookmark.section == section.name and not rule.restart
+            if visit.resumed:
+                bars, visit.came_from = bookmark.bars, bookmark.came_from
         elif section is not left.section:
-            trail = (*trail, left.section.name)[-LONGEST_TRAIL:]
-        return self.visit(section, trail, left.resting or rule.when.walking is False)
+            played = left.form.bars_by(beat)
+            # A stop took this exit from the section's own rules, so they get it again.
+            played -= bool(resting and played and not played % len(left.section.bar_beats))
+            visit.trail = (*trail, Bookmark(name, played, left.came_from))[-LONGEST_TRAIL:]
+        visit.entries = left.entries + Counter([] if visit.resumed else [section.name])
+        return visit, visit.form.bar_line(bars % len(section.bar_beats) if visit.is_last else bars)
 
     def is_current(self, visit: Visit) -> bool:
         """False for what is left of a song that has been replaced."""
@@ -51,9 +71,9 @@ class Arranger:
             return old, beat
         section = self.song.sections.get(old.section.name)
         if section is None:
-            return self.visit(self.song.sections[self.song.start]), 0.0
-        visit = self.visit(section, old.trail, old.resting)
-        visit.entry_pace = old.entry_pace
+            return self.opening(), 0.0
+        visit = replace(old, section=section, form=Form(section), branch=None, next_look_s={})
+        visit.is_last = section.ends_song
         return visit, beat if section.bar_beats == old.section.bar_beats else 0.0
 
     def passage(self, visit: Visit, fit: Fit, start: float, phase: float = 0.0) -> Passage:
@@ -72,7 +92,9 @@ class Arranger:
         part.enter(0)
         branch.fill, branch.fill_parts = fill, [(part, fill.beats)]
         if fill.crash:
-            branch.fill_parts.append((Part.of_sound(fill.crash, self.voices, in_s), 0.0))
+            branch.fill_parts.append(
+                (Part.of_sound(fill.crash, self.voices, in_s, self.song.gain), 0.0)
+            )
         branch.replaces = frozenset(stem.name for stem in fit.take.stems)
         starts_in_s = part.seconds_to(0.0, rate)
         starts = leading.beat_in(starts_in_s, rate)
@@ -81,24 +103,27 @@ class Arranger:
             if passage.visit is visit:
                 _make_way(passage, branch)
 
-    def extend(self, now_s: float, pace: float, rate: float) -> None:
-        """Cue what follows the last planned passage, if it is time to."""
+    def extend(self, now_s: float, pace: float, rate: float) -> float:
+        """Cue what follows the last planned passage, if it is time to. Gives the time in hand."""
         last = self._plan.passages[-1]
         if last.end is not None or len(self._plan.passages) >= MOST_PLANNED:
-            return
+            return 0.0
         visit, branch = last.visit, last.visit.branch
         end = min(branch.beat, last.last_beat) if branch else last.last_beat
         leaving = branch if branch and branch.beat < end + EPSILON else None
         following = (leaving.to if leaving else visit.section).takes
-        left_s = last.seconds_to(end, rate)
-        if left_s > CUE_AHEAD_S + pickup_s(following):
+        spare_s = last.seconds_to(end, rate) - CUE_AHEAD_S - pickup_s(following)
+        if spare_s > 0:
             self._change_take(last, end, now_s, pace, rate)
+            return 0.0 if self.watch.rival else spare_s
+        if visit.is_last and (self.closing or not leaving):
+            last.end = end
+            self._end_part(last, end, leaving.rule.fade_s if leaving else None)
         elif leaving:
             self._leave(last, leaving, now_s, pace, rate)
-        elif visit.is_last:
-            last.end = end
         else:
             self._go_on(last, end, now_s, pace, rate)
+        return 0.0
 
     def change_song(self, song: Song, now_s: float, pace: float, rate: float) -> bool:
         """Go over to the song at the coming bar line, in the same place if it has one."""
@@ -122,18 +147,20 @@ class Arranger:
 
     def _leave(self, last: Passage, branch: Branch, now_s: float, pace: float, rate: float) -> None:
         old, rule = last.visit, branch.rule
-        visit = self.follow_rule(old, rule, branch.to)
-        visit.is_last |= branch.reason == WALK_OVER
-        passage = self.passage(visit, takes.for_entry(branch.to.takes, pace, last.fit), 0.0)
+        visit, start = self.follow_rule(old, branch.beat, rule, branch.to)
+        passage = self.passage(visit, takes.for_entry(branch.to.takes, pace, last.fit), start)
         passage.news = arrival_news(passage, old.section.name, branch.reason, pace)
-        if rule.fade_s is not None:
-            last.part.fade(branch.beat - last.origin, rule.fade_s)
-        elif branch.beat < last.last_beat - EPSILON:
-            last.part.cut(branch.beat - last.origin)
-        self._append(last, branch.beat, passage, rate)
+        self._end_part(last, branch.beat, rule.fade_s)
+        self._append(last, branch.beat, passage, rate, rule.fade_in_s)
         if passage.fit.pace != last.fit.pace:
             self.watch.reset(now_s)
         self.watch.rival = None
+
+    def _end_part(self, last: Passage, beat: float, fade_s: float | None) -> None:
+        if fade_s is not None:
+            last.part.fade(beat - last.origin, fade_s)
+        elif beat < last.last_beat - EPSILON:
+            last.part.cut(beat - last.origin)
 
     def _change_take(
         self, last: Passage, end: float, now_s: float, pace: float, rate: float
@@ -160,10 +187,12 @@ class Arranger:
         if visit.branch:
             _make_way(passage, visit.branch)
 
-    def _append(self, last: Passage, beat: float, passage: Passage, rate: float) -> None:
+    def _append(
+        self, last: Passage, beat: float, passage: Passage, rate: float, fade_s: float | None = None
+    ) -> None:
         last.end = beat
         passage.part.place(passage.start - passage.origin, last.seconds_to(beat, rate), rate)
-        passage.part.enter(passage.start - passage.origin)
+        passage.part.enter(passage.start - passage.origin, fade_s)
         self._plan.passages.append(passage)
 
     def _coming_bar_line(self, passage: Passage, rate: float) -> float | None:
@@ -172,18 +201,24 @@ class Arranger:
         bar_line = passage.visit.form.after(earliest, "bar")
         return bar_line if passage.seconds_to(bar_line, rate) <= CUE_AHEAD_S else None
 
+    def _visit(self, section: Section, **keys: Any) -> Visit:
+        is_last = section.ends_song or self.closing
+        return Visit(section, Form(section), next(self._visits), is_last=is_last, **keys)
+
     def _vary(self, owner: object, choices: tuple[Take, ...], fit: Fit) -> Fit:
         alike = takes.variations(choices, fit.take)
         return Fit(self._shuffler.deal((owner, alike[0].bpm, alike[0].pulse), alike), fit.octave)
 
     def _part(self, fit: Fit, section: Section, last_beat: float) -> Part:
         steps_per_beat = None if section.follow == "free" else fit.steps_per_beat
-        return Part(fit.take, self.voices, steps_per_beat, last_beat, section.layers)
+        return Part(
+            fit.take, self.voices, steps_per_beat, last_beat, section.layers, self.song.gain
+        )
 
 
 def pickup_s(choices: Iterable[Take]) -> float:
     """The longest that any of these could sound before its downbeat, were it slowed."""
-    return min(1.3 * max(take.beat_map.times_s[0] for take in choices), LONGEST_PICKUP_S)
+    return min(1.3 * max(take.pickup_s for take in choices), LONGEST_PICKUP_S)
 
 
 def arrival_news(passage: Passage, previous: str | None, reason: str, pace: float) -> list[Event]:

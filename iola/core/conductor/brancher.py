@@ -3,11 +3,12 @@
 from math import inf
 
 from iola.core.conductor import takes
-from iola.core.conductor.arranger import CUE_AHEAD_S, WALK_OVER, Arranger, pickup_s
+from iola.core.conductor.arranger import CUE_AHEAD_S, Arranger, pickup_s
 from iola.core.conductor.conditions import explain, holds
-from iola.core.conductor.form import EPSILON, Grain
+from iola.core.conductor.form import EPSILON
 from iola.core.conductor.passage import Branch, Passage, Visit
 from iola.core.conductor.plan import Plan
+from iola.core.conductor.progress import Progress
 from iola.core.conductor.shuffle import Shuffler
 from iola.core.conductor.takes import Fit
 from iola.core.events import Event
@@ -27,6 +28,9 @@ EXITS_TRIED = 8
 
 class Brancher:
     def __init__(self, plan: Plan, arranger: Arranger, shuffler: Shuffler) -> None:
+        self.progress = Progress()
+        self.idle_until_s = 0.0
+        """`decide` lowers it to when it must be called again, unless a step lands first."""
         self._plan = plan
         self._arranger = arranger
         self._shuffler = shuffler
@@ -37,8 +41,11 @@ class Brancher:
         events = []
         for rule in visit.section.rules:
             due = now_s >= visit.next_look_s.get(rule, 0.0)
-            if due and holds(rule.when, pace, visit.entry_pace, plays=inf):
+            if not due:
+                self.idle_until_s = min(self.idle_until_s, visit.next_look_s[rule])
+            elif holds(rule.when, visit, self.progress, pace, plays=inf):
                 events += self._weigh(visit, rule, now_s, pace, rate)
+                self.idle_until_s = now_s
         return events
 
     def _weigh(
@@ -50,7 +57,7 @@ class Brancher:
         notice_s = max(pickup_s(section.takes) for section in self._targets(visit, rule))
         # Leaving on a beat or a bar can wait for a whole pickup; at the end it cannot.
         least_s = max(fill_s, 0.0 if rule.at == "end" else notice_s) + LEAST_NOTICE_S
-        beat = self._exit(visit, rule.at, least_s, rate, on_step=bool(fill) or rule.at != "end")
+        beat = self._exit(visit, rule, least_s, rate, on_step=bool(fill) or rule.at != "end")
         if rule.at == "end":
             notice_s = max(notice_s, pickup_s(visit.section.takes))
         if fill:
@@ -76,25 +83,36 @@ class Brancher:
                 del self._next_fills[rule]
         return []
 
-    def end_with(self, ending: Section, rate: float) -> None:
-        """Go to the ending from the next bar line, or from a branch that is already under way."""
+    def end_with(self, ending: Section, reason: str, rate: float, within_s: float = 0.0) -> None:
+        """Go to the ending by a branch that is under way; or else from the end of this play, if
+        that is `within_s` from now; or else from the next bar line."""
         visit = self._plan.passages[-1].visit
-        if visit.section is ending:
-            visit.is_last = True
-        elif visit.branch:
-            visit.branch.to, visit.branch.reason = ending, WALK_OVER
-        elif not visit.is_last:
-            least_s = pickup_s(ending.takes) + LEAST_NOTICE_S
-            beat = self._exit(visit, "bar", least_s, rate, on_step=False)
-            self._commit(visit, Rule({ending.name: 1.0}, at="bar"), beat, WALK_OVER)
+        visit.is_last = False
+        if branch := visit.branch:
+            branch.to, branch.reason = ending, reason
+            branch.rule = Rule({ending.name: 1.0}, fade_s=branch.rule.fade_s)
+            return
+        least_s = pickup_s(ending.takes) + LEAST_NOTICE_S
+        for at in ("end", "bar"):
+            rule = Rule({ending.name: 1.0}, at=at)
+            beat = self._exit(visit, rule, least_s, rate, on_step=False)
+            if self._plan.seconds_to(visit, beat, rate) < within_s:
+                break
+        self._commit(visit, rule, beat, reason)
 
     def winner(self, visit: Visit, beat: float, pace: Pace) -> Rule | None:
         if not self._arranger.is_current(visit):
             return None
         plays = visit.form.plays(beat)
-        for rule in visit.section.rules:
-            if visit.form.is_line(beat, rule.at) and holds(
-                rule.when, pace, visit.entry_pace, plays
+        for index, rule in enumerate(visit.section.rules):
+            when = rule.when
+            if (
+                holds(when, visit, self.progress, pace, plays)
+                and visit.form.is_exit(beat, rule)
+                and (
+                    when.chance is None
+                    or self._shuffler.draw(visit.number, index, round(1000 * beat)) < when.chance
+                )
             ):
                 return rule
         return None
@@ -107,7 +125,7 @@ class Brancher:
         return " or ".join(to.name for to in self._targets(visit, rule)) if rule else None
 
     def reason(self, visit: Visit, rule: Rule, beat: float, pace: Pace) -> str:
-        reason = explain(rule.when, pace, visit.entry_pace, visit.form.plays(beat))
+        reason = explain(rule.when, visit, self.progress, pace, visit.form.plays(beat))
         if not rule.to:
             return f"{reason}, so back to the section that was left"
         return f"{reason}; drawn from {', '.join(rule.to)}" if len(rule.to) > 1 else reason
@@ -119,13 +137,17 @@ class Brancher:
 
     def _can_wait(self, visit: Visit, rule: Rule, beat: float, rate: float) -> bool:
         """A sure crash is worth a bar's delay, but not a whole section that nobody asked for."""
-        next_s = self._plan.seconds_to(visit, visit.form.after(beat, rule.at), rate)
+        next_s = self._plan.seconds_to(visit, visit.form.exit_after(beat, rule), rate)
         delay_s = next_s - self._plan.seconds_to(visit, beat, rate)
         return rule.when.asks_pace or delay_s <= SHORT_WAIT_S
 
     def _targets(self, visit: Visit, rule: Rule) -> list[Section]:
         song = self._arranger.song
-        left = [name for name in (song.start, *visit.trail) if name in song.sections][-1:]
+        left = [
+            name
+            for name in (song.start, *(bookmark.section for bookmark in visit.trail))
+            if name in song.sections
+        ][-1:]
         return [song.sections[name] for name in rule.to or left]
 
     def _commit(self, visit: Visit, rule: Rule, beat: float, reason: str) -> Branch:
@@ -149,18 +171,18 @@ class Brancher:
         fit = takes.for_fill(fill.takes, pace.per_minute, playing.steps_per_beat)
         return fit, fill.beats * fit.steps_per_beat / rate
 
-    def _exit(
-        self, visit: Visit, grain: Grain, least_s: float, rate: float, on_step: bool
-    ) -> float:
+    def _exit(self, visit: Visit, rule: Rule, least_s: float, rate: float, on_step: bool) -> float:
         """The first exit that is at least `least_s` away, and on a step if one will be."""
         own = [passage for passage in self._plan.passages if passage.visit is visit]
         passage = next((p for p in own if _lasts(p, least_s, rate)), own[-1])
-        beat = first = visit.form.after(max(passage.beat_in(least_s, rate), own[0].start), grain)
+        beat = first = visit.form.exit_after(
+            max(passage.beat_in(least_s, rate), own[0].start), rule
+        )
         if on_step and visit.section.follow == "lock":
             for _ in range(EXITS_TRIED):
                 if self._plan.passage_at(visit, beat).on_step(beat):
                     return beat
-                beat = visit.form.after(beat, grain)
+                beat = visit.form.exit_after(beat, rule)
         return first
 
     def _missed(
@@ -176,7 +198,7 @@ class Brancher:
         """Say so, once, when a rule holds at an exit that its fill cannot reach."""
         if visit.branch:
             return []
-        soonest = self._exit(visit, rule.at, 0.0, rate, on_step=False)
+        soonest = self._exit(visit, rule, 0.0, rate, on_step=False)
         if rule.at == "beat" or soonest > beat - EPSILON or visit.waited_at == soonest:
             return []
         if self.winner(visit, soonest, pace) is not rule:

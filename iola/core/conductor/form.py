@@ -6,7 +6,7 @@ from dataclasses import dataclass
 from fractions import Fraction
 from typing import Literal, TypeAlias
 
-from iola.core.song import Section
+from iola.core.song import Rule, Section
 
 Grain: TypeAlias = Literal["end", "bar", "beat"]
 
@@ -43,8 +43,29 @@ class Form:
         index = bisect_right(lines, beat - origin + EPSILON)
         return origin + (lines[index] if index < len(lines) else self.length)
 
-    def is_line(self, beat: float, grain: Grain) -> bool:
-        return self.after(beat - 3 * EPSILON, grain) < beat + EPSILON
+    def exit_after(self, beat: float, rule: Rule) -> float:
+        """The first place strictly after the beat at which the rule may leave."""
+        if not (rule.every_bars or rule.at_bars):
+            return self.after(beat, rule.at)
+        played, count = self.bars_by(beat), len(self._lines["bar"])
+        if rule.every_bars:
+            return self.bar_line((played // rule.every_bars + 1) * rule.every_bars)
+        bars = [bar for bar in rule.at_bars if bar <= count] or [count]
+        return self.bar_line(played + 1 + min((bar - played - 1) % count for bar in bars))
+
+    def is_exit(self, beat: float, rule: Rule) -> bool:
+        return self.exit_after(beat - 3 * EPSILON, rule) < beat + EPSILON
+
+    def bars_by(self, beat: float) -> int:
+        """How many whole bars have been played by that beat."""
+        lines = self._lines["bar"]
+        begun = bisect_right(lines, beat - self.origin(beat) + 2 * EPSILON)
+        return self.plays(beat) * len(lines) + begun - 1
+
+    def bar_line(self, bars: int) -> float:
+        """The beat by which that many bars have been played."""
+        plays, bar = divmod(bars, len(self._lines["bar"]))
+        return plays * self.length + self._lines["bar"][bar]
 
     def plays(self, beat: float) -> int:
         """How many times the section has been played through by that beat."""

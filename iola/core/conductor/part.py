@@ -3,6 +3,7 @@
 from collections.abc import Iterator, Mapping
 from math import inf
 
+from iola.core.conductor.form import EPSILON
 from iola.core.conductor.layers import Layers
 from iola.core.conductor.notes import Notes
 from iola.core.cue import Cue
@@ -15,6 +16,8 @@ CUT_S = 0.008
 CROSSFADE_S = 0.02
 CROSSFADE_CLEARANCE_S = 0.004
 """A change of take is over this long before the bar line, because players can be early."""
+REGION_FADE_S = 0.004
+"""Just before each end of a region, so that two which touch in the file join as they were."""
 LINGER_S = 0.05
 """The warp may be a little behind the position, so a voice outlives its last frame."""
 
@@ -33,6 +36,7 @@ class Part:
         steps_per_beat: float | None = None,
         last_beat: float = inf,
         layers: Mapping[str, Layer] | None = None,
+        gain: float = 1.0,
     ) -> None:
         self.take = take
         self.steps_per_beat = steps_per_beat
@@ -41,15 +45,19 @@ class Part:
         self._map = take.beat_map
         self._tail_s = self._map.seconds_at(last_beat) if last_beat < inf else inf
         self._voices = [(next(voices), stem, (layers or {}).get(stem.name)) for stem in take.stems]
+        self._gain = gain
         self._from_s, self._fade_in_s = -inf, CUT_S
         self._endings = {stem.name: (inf, CUT_S) for stem in take.stems}
         self._last_s = max((stem.duration_s for stem in take.stems), default=0.0)
         self._notes = Notes(take) if take.midi else None
-        self._notes_until_s = inf
+        self._notes_from_s, self._notes_until_s = -inf, inf
+        if take.region_s:
+            self._from_s, self._fade_in_s = take.region_s[0], REGION_FADE_S
+            self._end(take.region_s[1] - REGION_FADE_S, REGION_FADE_S)
 
     @classmethod
-    def of_sound(cls, sound: Stem, voices: Iterator[int], in_s: float) -> "Part":
-        part = cls(Take(60.0, BeatMap.steady(60.0), (sound,)), voices)
+    def of_sound(cls, sound: Stem, voices: Iterator[int], in_s: float, gain: float = 1.0) -> "Part":
+        part = cls(Take(60.0, BeatMap.steady(60.0), (sound,)), voices, gain=gain)
         part.position_s = -in_s
         return part
 
@@ -81,13 +89,15 @@ class Part:
         else:
             self.position_s = self._map.seconds_at(beat - in_s * rate / self.steps_per_beat)
 
-    def enter(self, beat: float) -> None:
+    def enter(self, beat: float, fade_s: float | None = None) -> None:
         """Be heard from that beat; from beat 0, with as much pickup as there is time for."""
-        if beat > 0:
-            self._from_s = self._map.seconds_at(beat) - CROSSFADE_CLEARANCE_S
+        if beat > EPSILON:
+            self._notes_from_s = self._from_s = self._map.seconds_at(beat) - CROSSFADE_CLEARANCE_S
             self._fade_in_s = CROSSFADE_S
-        elif self.position_s > 0:
-            self._from_s = self.position_s + CUT_S
+        elif self.position_s > max(self._from_s, 0):
+            self._notes_from_s = self._from_s = self.position_s + CUT_S
+        if fade_s:
+            self._from_s, self._fade_in_s = self._map.seconds_at(beat) + fade_s, fade_s
 
     def cut(self, beat: float, stems: frozenset[str] | None = None) -> None:
         self._end(self._map.seconds_at(beat) - CUT_S, CUT_S, stems)
@@ -117,7 +127,7 @@ class Part:
             speed = (next_s - position_s) / TICK_S
         from_s, fade_in_s, heard_s = self._from_s, self._fade_in_s, position_s - LINGER_S
         for voice, stem, layer in self._voices:
-            name, gain = stem.name, stem.gain
+            name, gain = stem.name, stem.gain * self._gain
             until_s, fade_s = self._endings[name]
             if layer:
                 gain *= layers.level(name, layer)
@@ -139,7 +149,7 @@ class Part:
         if self._notes is None:
             return []
         until_s = min(self._notes_until_s, max(self._last_s, self._tail_s))
-        return self._notes.play(now_s, position_s, next_s, self._from_s, until_s)
+        return self._notes.play(now_s, position_s, next_s, self._notes_from_s, until_s)
 
     def _end(self, until_s: float, fade_s: float, stems: frozenset[str] | None = None) -> None:
         for name, (earlier_s, earlier_fade_s) in self._endings.items():

@@ -1,5 +1,6 @@
 """The pieces that a performance is planned in."""
 
+from collections import Counter
 from dataclasses import dataclass, field
 
 from iola.core.conductor.form import EPSILON, Form
@@ -25,14 +26,29 @@ class Branch:
     replaces_from: float = 0.0
 
 
+@dataclass(frozen=True, slots=True)
+class Bookmark:
+    """Where a section was left, for `back` to carry on from."""
+
+    section: str
+    bars: int
+    """How many had been played, through all its repeats."""
+    came_from: str | None
+
+
 @dataclass(eq=False)
 class Visit:
     """One stay in a section. Its beats are counted on through the repeats."""
 
     section: Section
     form: Form
-    trail: tuple[str, ...] = ()
+    number: int
+    trail: tuple[Bookmark, ...] = ()
     """The sections that led here, latest last. `back` retraces them."""
+    came_from: str | None = None
+    entries: Counter[str] = field(default_factory=Counter)
+    """How often each section has been entered, up to and including this visit."""
+    resumed: bool = False
     entry_pace: float | None = None
     branch: Branch | None = None
     is_last: bool = False

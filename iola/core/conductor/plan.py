@@ -49,11 +49,22 @@ class Plan:
     def seconds_to(self, visit: Visit, beat: float, rate: float) -> float:
         return self.passage_at(visit, beat).seconds_to(beat, rate)
 
+    def entry(self, rate: float) -> Passage | None:
+        """The passage that begins a new visit in this tick."""
+        for passage in self.passages:
+            if passage.news and passage.seconds_to(passage.start, rate) < TICK_S:
+                is_new = any(event.type == "section" for event in passage.news)
+                return passage if is_new and not passage.visit.resumed else None
+        return None
+
     def open(self, passage: Passage) -> None:
         self.passages, self.begun, self._next_beat = [passage], False, passage.start
 
     def close(self, fade_s: float, in_s: float = 0.0) -> None:
-        """Call off all that is planned, and fade what is playing, starting `in_s` from now."""
+        """Call off all that is planned, and fade what is playing, starting `in_s` from now.
+
+        With `in_s` infinite it plays out.
+        """
         if not self.passages:
             return
         playing = self.passages[0]

@@ -11,7 +11,7 @@ class Shuffler:
     """Uses `random()` alone, the one method whose sequence Python keeps from release to release."""
 
     def __init__(self, seed: int) -> None:
-        self._random = random.Random(seed)
+        self._seed, self._random = seed, random.Random(seed)
         self._bags: dict[Hashable, tuple[list[int], int]] = {}
 
     def deal(self, name: Hashable, items: Sequence[_Item]) -> _Item:
@@ -26,6 +26,10 @@ class Shuffler:
         bag.remove(dealt)
         self._bags[key] = bag, dealt
         return items[dealt]
+
+    def draw(self, *occasion: int) -> float:
+        """From 0 to 1, and the same however often one occasion is asked about."""
+        return random.Random(repr((self._seed, *occasion))).random()
 
     def weighted(self, weights: Mapping[str, float]) -> str:
         names = list(weights)

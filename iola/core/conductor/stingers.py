@@ -9,7 +9,7 @@ from iola.core.conductor.plan import Plan
 from iola.core.conductor.shuffle import Shuffler
 from iola.core.events import Event
 from iola.core.pace.pace import Pace
-from iola.core.song import Stinger
+from iola.core.song import Song, Stinger
 from iola.core.timeline import TICK_S
 
 NOTICEABLE_CHANGE = 0.06
@@ -21,6 +21,8 @@ REASONS = {
     "stop": "the walker stopped",
     "faster": "the walker sped up",
     "slower": "the walker slowed down",
+    "step": "step {count}",
+    "enter": "{section} began",
 }
 
 
@@ -38,33 +40,40 @@ class Stingers:
 
     def tick(
         self,
-        stingers: tuple[Stinger, ...],
+        song: Song,
         now_s: float,
         pace: Pace,
         step: Event | None,
         rate: float,
     ) -> list[Event]:
         moment = pace.walking, pace.step
-        if moment == self._moment and not step and not self._waiting:
+        entry = self._plan.entry(rate)
+        if moment == self._moment and not (step or entry or self._waiting):
             return []
         self._moment = moment
         happenings = self._happenings(pace) + (["step"] if step else [])
-        if not happenings and not self._waiting:
-            return []
         section = self._plan.passages[0].visit.section.name if self._plan.passages else None
-        for stinger in stingers:
+        if entry:
+            section = entry.visit.section.name
+            happenings.append("enter")
+        for stinger in song.stingers:
             if stinger.on in happenings and (not stinger.sections or section in stinger.sections):
                 count = self._counts[stinger.name] = self._counts.get(stinger.name, 0) + 1
                 rested = now_s - self._sounded_s.get(stinger.name, -inf) >= stinger.cooldown_s
                 if rested and count % stinger.every == 0:
-                    self._waiting[stinger] = REASONS.get(stinger.on, f"step {count}")
+                    self._waiting[stinger] = REASONS[stinger.on].format(
+                        count=count, section=section
+                    )
         events = []
         for stinger, reason in list(self._waiting.items()):
-            in_s = self._due_in_s(stinger, now_s, pace, step, rate)
+            if entry and stinger.on == "enter":
+                in_s = max(entry.seconds_to(entry.start, rate), 0.0)
+            else:
+                in_s = self._due_in_s(stinger, now_s, pace, step, rate)
             if in_s < TICK_S:
                 del self._waiting[stinger]
                 sound = self._shuffler.deal(("stinger", stinger.name), stinger.sounds)
-                self._plan.ringing.append(Part.of_sound(sound, self._voices, in_s))
+                self._plan.ringing.append(Part.of_sound(sound, self._voices, in_s, song.gain))
                 self._sounded_s[stinger.name] = now_s
                 details = {"name": stinger.name, "reason": reason}
                 events.append(Event(now_s + in_s, "stinger", details))
@@ -74,7 +83,7 @@ class Stingers:
         was_walking, self._walking = self._walking, pace.walking
         if not pace.walking:
             return ["stop"] if was_walking else []
-        if pace.settling:
+        if pace.warming_up:
             self._marked_pace = pace.per_minute
             return [] if was_walking else ["start"]
         faster = pace.slowest > self._marked_pace * (1 + NOTICEABLE_CHANGE)

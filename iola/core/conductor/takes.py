@@ -3,7 +3,7 @@
 import math
 from collections.abc import Sequence
 from dataclasses import dataclass
-from functools import cached_property
+from functools import cached_property, lru_cache
 
 from iola.core.song import TAKE_REACH, Section, Take
 
@@ -18,6 +18,10 @@ REACH = math.log(TAKE_REACH)
 SAME_TEMPO = 0.004
 ODD_PULSE_COST = 0.05
 """A hemiola in half or double time is hard to walk to, so it counts as this much more warp."""
+UNASKED_DOUBLE_COST = math.log(2) - 2 * REACH
+"""Double time is busier. At this cost it starts only where the take is within reach that way."""
+OCTAVE_BAND = 0.2
+"""Between two ways of playing one take the tempo halves or doubles, so the first choice is kept."""
 DEAD_BAND = 0.05
 """How much less warp a rival must need, or half the gap between the two takes if that is less."""
 DWELL_S = 2.0
@@ -54,7 +58,13 @@ class Fit:
         warp = self.warp(pace)
         if self.octave == 1:
             return warp
-        return max(warp, REACH) + warp / 100 + (0 if self.take.pulse == 1 else ODD_PULSE_COST)
+        return max(warp, REACH) + warp / 100 + self.handicap
+
+    @cached_property
+    def handicap(self) -> float:
+        odd = self.octave != 1 and self.take.pulse != 1
+        unasked = self.octave < 1 and self.take.octaves is None
+        return odd * ODD_PULSE_COST + unasked * UNASKED_DOUBLE_COST
 
 
 def describe(fit: Fit, section: Section, pace: float) -> str:
@@ -71,8 +81,23 @@ def describe(fit: Fit, section: Section, pace: float) -> str:
 
 
 def nearest(takes: Sequence[Take], pace: float) -> Fit:
-    fits = (Fit(take, octave) for take in takes for octave in OCTAVES)
-    return min(fits, key=lambda fit: fit.cost(pace))
+    return min(fits_of(tuple(takes)), key=lambda fit: fit.cost(pace))
+
+
+@lru_cache(maxsize=32)
+def fits_of(takes: tuple[Take, ...]) -> list[Fit]:
+    """Every way in which these takes may be played."""
+    slowest, fits = min(take.pace for take in takes), []
+    for take in takes:
+        allowed = take.octaves
+        if allowed is None:
+            allowed = ("half", "double") if take.pace == slowest else ("half",)
+        fits += [
+            Fit(take, octave)
+            for octave in OCTAVES
+            if octave == 1 or ("half" if octave > 1 else "double") in allowed
+        ]
+    return fits
 
 
 def variations(takes: Sequence[Take], take: Take) -> list[Take]:
@@ -115,11 +140,12 @@ class TakeWatch:
 
     def watch(self, now_s: float, takes: Sequence[Take], playing: Fit, pace: float) -> None:
         best = nearest(takes, pace)
-        is_variation = best.octave == playing.octave and variations([best.take], playing.take)
+        is_variation = best.octave == playing.octave and _is_same_take(best, playing)
         lead = 0.0 if is_variation else _lead(best, playing, pace)
         ahead = lead > _dead_band(best, playing, pace)
         self._ahead_since_s = min(self._ahead_since_s, now_s) if ahead else math.inf
-        self._nearer_since_s = min(self._nearer_since_s, now_s) if lead > SLIGHT_BAND else math.inf
+        nearer = lead > SLIGHT_BAND and not _is_same_take(best, playing)
+        self._nearer_since_s = min(self._nearer_since_s, now_s) if nearer else math.inf
         ahead_s, stayed_s = now_s - self._ahead_since_s, now_s - self._changed_s
         due = (
             (ahead_s >= DWELL_S and stayed_s >= LEAST_STAY_S)
@@ -130,11 +156,19 @@ class TakeWatch:
 
 
 def _lead(rival: Fit, playing: Fit, pace: float) -> float:
-    cost = rival.warp(pace) if playing.warp(pace) > REACH + URGENT_BAND else rival.cost(pace)
-    return playing.cost(pace) - cost
+    strained = playing.warp(pace) > REACH + URGENT_BAND
+    return playing.cost(pace) - (
+        rival.warp(pace) + rival.handicap if strained else rival.cost(pace)
+    )
+
+
+def _is_same_take(rival: Fit, playing: Fit) -> bool:
+    return bool(variations([rival.take], playing.take))
 
 
 def _dead_band(rival: Fit, playing: Fit, pace: float) -> float:
+    if rival.octave != playing.octave and _is_same_take(rival, playing):
+        return OCTAVE_BAND
     if playing.octave != 1 and rival.octave == 1:
         return URGENT_BAND
     return min(DEAD_BAND, rival.warp(playing.pace) / 2)

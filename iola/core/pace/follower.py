@@ -12,6 +12,8 @@ from iola.core.sensing.fusion import SensorFusion
 
 LOGGED_LEAD_S = 0.3
 """Of the many forecasts of a step, the log keeps the first that is made this close to it."""
+WILD_S = 1.0
+"""A footfall reported this long before it lands has a damaged time, and would hide the next."""
 ROUNDING_S = 1e-9
 
 
@@ -25,6 +27,11 @@ class Follower:
         self._logged_s = -1.0
 
     def add(self, sensor: int, observation: Observation) -> None:
+        if (
+            isinstance(observation, Footfall)
+            and observation.time_s > observation.reported_s + WILD_S
+        ):
+            return
         heapq.heappush(
             self._waiting, (observation.reported_s, sensor, next(self._order), observation)
         )

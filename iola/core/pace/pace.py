@@ -5,7 +5,7 @@ from typing import NamedTuple
 from iola.core.observations import Foot
 
 SETTLING_STEPS = 10
-"""People take about this many steps to reach their pace, and that is no speeding up."""
+"""People take at least this many steps to reach their pace."""
 
 
 class Pace(NamedTuple):
@@ -32,6 +32,8 @@ class Pace(NamedTuple):
     """The range of `per_minute` over the last few steps. A rule must hold for all of it."""
     steps_walked: int = 0
     """Since the walker last set off."""
+    warming_up: bool = True
+    """The walker has yet to hold a pace since setting off, so a change of it means nothing."""
     in_flux: bool = False
     """The latest footfall was far from where it was expected: the pace may be changing."""
     drift: float = 0.0

@@ -5,15 +5,18 @@ from dataclasses import dataclass
 from itertools import pairwise
 
 from iola.core.observations import Footfall
+from iola.core.pace.limits import FASTEST_PACE, SLOWEST_PACE
 
-SHORTEST_PERIOD_S = 60 / 230
-LONGEST_PERIOD_S = 60 / 48
-"""Iola is made for 60 to 200 steps a minute; the margin keeps it locked at those very paces."""
+SHORTEST_PERIOD_S = 60 / (1.045 * FASTEST_PACE)
+LONGEST_PERIOD_S = 60 / (0.88 * SLOWEST_PACE)
+"""The margins keep it locked at those very paces. Slow steps scatter more."""
 STRIDE_AGREEMENT = 0.12
 """Successive strides of someone setting off differ by up to about a tenth."""
 LEAST_SHARE_KNOWN_FEET = 0.25
 LEAST_SHARE_UNKNOWN_FEET = 0.37
-"""The shorter step's share of a stride. With feet unknown, a third would be a missed step."""
+"""The shorter step's share of a stride. With feet unknown, a third may be a missed step."""
+LIMP_STEPS = 6
+"""Unless it comes in every stride of this many steps."""
 
 
 @dataclass(frozen=True, slots=True)
@@ -26,17 +29,31 @@ class Rhythm:
 
 def find_rhythm(footfalls: Sequence[Footfall]) -> Rhythm | None:
     """The rhythm that ends with the newest footfall: four steps, or three strides of one foot."""
-    rhythm = _of_both_feet(footfalls[-4:]) or _of_one_foot(footfalls)
+    least_share = LEAST_SHARE_UNKNOWN_FEET
+    if footfalls[-1].foot != "unknown" or _is_limp(footfalls[-LIMP_STEPS:]):
+        least_share = LEAST_SHARE_KNOWN_FEET
+    rhythm = _of_both_feet(footfalls[-4:], least_share) or _of_one_foot(footfalls)
     return rhythm if rhythm and SHORTEST_PERIOD_S <= rhythm.period_s <= LONGEST_PERIOD_S else None
 
 
-def _of_both_feet(footfalls: Sequence[Footfall]) -> Rhythm | None:
+def _is_limp(footfalls: Sequence[Footfall]) -> bool:
+    steps_s = [b.time_s - a.time_s for a, b in pairwise(footfalls)]
+    return (
+        len(footfalls) == LIMP_STEPS
+        and min(steps_s) > SHORTEST_PERIOD_S
+        and all(
+            max(alike_s) - min(alike_s) < STRIDE_AGREEMENT * max(steps_s)
+            for alike_s in (steps_s[::2], steps_s[1::2])
+        )
+    )
+
+
+def _of_both_feet(footfalls: Sequence[Footfall], least_share: float) -> Rhythm | None:
     if len(footfalls) < 4 or any(a.foot == b.foot != "unknown" for a, b in pairwise(footfalls)):
         return None
     first, second, third = (b.time_s - a.time_s for a, b in pairwise(footfalls))
     stride_s = (first + third) / 2 + second
     known = footfalls[-1].foot != "unknown"
-    least_share = LEAST_SHARE_KNOWN_FEET if known else LEAST_SHARE_UNKNOWN_FEET
     if min(first, second, third) <= least_share * stride_s:
         return None
     if abs(first - third) > STRIDE_AGREEMENT * stride_s / (1 if known else 1.5):

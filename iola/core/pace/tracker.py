@@ -6,7 +6,7 @@ from collections import deque
 from iola.core.observations import Activity, Foot, Footfall, Forecast, Observation
 from iola.core.pace.grid import StepGrid
 from iola.core.pace.limits import BOUNCE_S
-from iola.core.pace.pace import Pace
+from iola.core.pace.pace import SETTLING_STEPS, Pace
 from iola.core.pace.presence import Presence
 from iola.core.pace.rhythm import Rhythm, find_rhythm
 
@@ -29,6 +29,8 @@ MOST_LAG = 0.025
 """The pace is the mean of this many steps, or of fewer if it would lag the grid by this much."""
 HELD_STEPS = 3
 """A stumble disturbs the pace for fewer steps than this."""
+WARM_STEPS, WARM_SPREAD, LONGEST_WARM_UP = 8, 0.025, 48
+"""Someone has reached their pace once it has kept this close for so many steps, or in the end."""
 TREND_S = 6.0
 """The trend compares the pace with its own average over about this long."""
 FORECAST_GATE = 0.35
@@ -45,7 +47,7 @@ class PaceTracker:
         self._presence = Presence()
         self._forecasts: dict[Foot, Forecast] = {}
         self._recent: deque[tuple[int, float]] = deque(maxlen=CALM_STEPS + 1)
-        self._held: list[tuple[int, float]] = []
+        self._paces: list[tuple[int, float]] = []
         self._stride = 1
         """Steps from one footfall to the next: two where only one foot is felt."""
         self._strays = 0
@@ -118,7 +120,7 @@ class PaceTracker:
         step = self._restart(
             self.pace.step + rhythm.steps, footfall, rhythm, FIRST_SCATTER * rhythm.period_s
         )
-        self._usual_per_minute = 60 / rhythm.period_s
+        self._usual_per_minute, self._paces = 60 / rhythm.period_s, []
         self.pace = Pace(step=step - rhythm.steps, force=footfall.force)
         self._landed(footfall)
 
@@ -136,8 +138,9 @@ class PaceTracker:
         assert grid
         self._presence.stepped(footfall)
         per_minute = self._calm_pace(grid)
-        self._held = [each for each in self._held if each[0] > grid.step - HELD_STEPS]
-        self._held.append((grid.step, per_minute))
+        self._paces = [each for each in self._paces if each[0] > grid.step - WARM_STEPS]
+        self._paces.append((grid.step, per_minute))
+        held = [pace for step, pace in self._paces if step > grid.step - HELD_STEPS]
         taken = grid.step - before.step
         self.steps += taken
         forgotten = 1 - math.exp(-taken * grid.period_s / TREND_S)
@@ -151,9 +154,10 @@ class PaceTracker:
             period_s=grid.period_s,
             limp_s=grid.limp_s,
             per_minute=per_minute,
-            slowest=min(held for _, held in self._held),
-            fastest=max(held for _, held in self._held),
+            slowest=min(held),
+            fastest=max(held),
             steps_walked=before.steps_walked + taken,
+            warming_up=before.warming_up and not self._has_warmed_up(before.steps_walked + taken),
             in_flux=in_flux,
             drift=grid.drift_s / grid.period_s,
             confidence=proof * (1 - (1 - steadiness) ** 2),
@@ -162,6 +166,11 @@ class PaceTracker:
             force=before.force + 0.25 * (footfall.force - before.force),
             knows_feet=footfall.foot != "unknown",
         )
+
+    def _has_warmed_up(self, steps_walked: int) -> bool:
+        paces = [pace for _, pace in self._paces]
+        is_level = max(paces) / min(paces) - 1 < WARM_SPREAD
+        return steps_walked >= (SETTLING_STEPS if is_level else LONGEST_WARM_UP)
 
     def _calm_pace(self, grid: StepGrid) -> float:
         """The mean of the last steps, less any from before a change of pace."""

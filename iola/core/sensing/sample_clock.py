@@ -13,6 +13,8 @@ from iola.core.sensing.samples import PlainSamples, Row, Vector
 
 MAX_G = 64.0
 """Beyond any wearable accelerometer: a larger value is damage."""
+WILD_S = 5.0
+"""The first sample after a longer gap is dropped. If its stamp is wild, it would hide the rest."""
 MAX_HELD = 20_000
 FIRST_ESTIMATE_S = 0.25
 ESTIMATE_EVERY_S = 1.0
@@ -32,6 +34,7 @@ class SampleClock:
         self._count_s = -math.inf
         """Where counting samples has got to."""
         self._given_s = -math.inf
+        self._arrived_s = 0.0
         self._rows: list[Row] = []
 
     def feed(self, samples: PlainSamples) -> list[Row]:
@@ -41,6 +44,9 @@ class SampleClock:
         pairs = zip(samples.arrival_s, samples.accel_g, strict=True)
         for index, (arrival_s, (x, y, z)) in enumerate(pairs):
             if not (abs(x) < MAX_G > abs(y) and abs(z) < MAX_G and math.isfinite(arrival_s)):
+                continue
+            before_s, self._arrived_s = self._arrived_s, arrival_s
+            if arrival_s - before_s > WILD_S:
                 continue
             if stated:
                 self._give(min(arrival_s, stated[index]), (x, y, z), arrival_s)

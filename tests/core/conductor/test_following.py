@@ -32,7 +32,7 @@ def test_a_hemiola_puts_two_beats_on_three_steps(studio):
     assert np.abs(misses_ms(heard.times_s[::2], times_s)).max() < 2
 
 
-@pytest.mark.parametrize(("pace", "steps_per_beat"), [(180, 2), (62, 0.5), (111, 1)])
+@pytest.mark.parametrize(("pace", "steps_per_beat"), [(180, 2), (54, 0.5), (62, 1), (111, 1)])
 def test_half_or_double_time_comes_before_a_long_stretch(studio, pace, steps_per_beat):
     heard = listen(studio.song({"a": studio.section(1, {100: 1000})}), walk_of(steps((pace, 15))))
     assert np.diff(heard.times_s) == pytest.approx(steps_per_beat * 60 / pace, abs=0.002)
