@@ -49,7 +49,10 @@ class Mixer:
         at, uncued = self._tick_edges[-1], self._voices
         voices = self._voices = {}
         for cue in cues:
-            voice = uncued.pop(cue.voice, None) or Voice(self._holder(cue.path)[cue.path], cue)
+            if (voice := uncued.pop(cue.voice, None)) is None:
+                if (clip := self._holder(cue.path).at_hand(cue.path)) is None:
+                    continue  # It joins late, and in its place.
+                voice = Voice(clip, cue)
             voices[cue.voice] = voice
             voice.play(cue, frames, cues, at)
         for voice in uncued.values():
