@@ -3,42 +3,35 @@
 from pathlib import Path
 
 import numpy as np
-import soundfile
 
 from iola.arrays import Audio
 from iola.audio.clip import Clip
+from iola.audio.long_clip import decode_long
+from iola.audio.stream import open_sound
 from iola.core.errors import IolaError
-from iola.sound_file import probe
 
 # Nothing audible is lost when these are held in 16 bits.
 COMPACT_SUBTYPES = frozenset({"PCM_16", "PCM_S8", "PCM_U8", "VORBIS", "OPUS", "MPEG_LAYER_III"})
-MAX_PEAK = 1000.0
-"""60 dB over full scale: a float file beyond this holds something other than sound."""
+LONG_FRAMES = 60 * 48_000
+"""Up to here a file is decoded whole, which for a moment takes about 30 bytes a frame."""
 EDGE_FRAMES = 256
 """Longer than the ringing of the resampler's filter."""
 
 
 def decode_clip(path: Path, rate_hz: int) -> Clip:
-    if (channels := probe(path).channels) > 2:
-        raise IolaError(f"{path} has {channels} channels. Export it as stereo or mono.")
+    stream = open_sound(path)
+    info = stream.info
+    if info.channels > 2:
+        raise IolaError(f"{path} has {info.channels} channels. Export it as stereo or mono.")
     try:
-        with soundfile.SoundFile(path) as file:
-            sound = file.read(dtype="float32", always_2d=True)
-    except soundfile.SoundFileError as error:
-        raise IolaError(f"{path} is damaged or cut short. Export it again.") from error
+        if max(info.frames, info.duration_s * rate_hz) > LONG_FRAMES:
+            return decode_long(stream, rate_hz)
+        sound = np.concatenate(list(stream.blocks()))
     except MemoryError as error:
         raise IolaError(f"{path} is too long to hold in memory. Cut it into sections.") from error
-    if not len(sound):
-        raise IolaError(f"{path} holds no sound. Export it again.")
-    if not -MAX_PEAK <= sound.min() <= sound.max() <= MAX_PEAK:
-        frame = int(np.argmin((np.abs(sound) <= MAX_PEAK).all(axis=1)))
-        raise IolaError(
-            f"{path} is damaged: the sample at {frame / file.samplerate:.3f} s is not a number, "
-            "or is far beyond full scale. Export it again."
-        )
-    if file.samplerate != rate_hz:
-        sound = _resample(sound, file.samplerate, rate_hz)
-    return Clip.of(sound.T, rate_hz, compact=file.subtype in COMPACT_SUBTYPES)
+    if info.rate_hz != rate_hz:
+        sound = _resample(sound, info.rate_hz, rate_hz)
+    return Clip.of(sound.T, rate_hz, compact=stream.subtype in COMPACT_SUBTYPES)
 
 
 def _resample(sound: Audio, from_hz: int, to_hz: int) -> Audio:

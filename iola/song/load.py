@@ -12,7 +12,8 @@ from iola.song.build import Builder
 from iola.song.document import MAX_BYTES, Keys, Text, Value, parse
 from iola.song.faults import Faults, Unreadable
 from iola.song.format import VERSION, SongSpec
-from iola.sound_file import SUFFIXES
+from iola.song.track.song import is_track as is_track
+from iola.song.track.song import track_song
 from iola.text import decode, first_guessed_line, read_bytes
 
 SONG_FILE = "song.yaml"
@@ -28,8 +29,14 @@ class Draft:
 
 
 def load_song(name_or_path: str | os.PathLike[str]) -> Song:
-    """Load a YAML file, a folder that holds song.yaml, or a shipped song. No sound is decoded."""
-    faults = Faults(find_song(name_or_path))
+    """Load a YAML file, a folder that holds song.yaml, a shipped song, or a finished track.
+
+    Sound is read only to find the beats of a track that has not been loaded before.
+    """
+    path = find_song(name_or_path)
+    if is_track(path):
+        return track_song(path)
+    faults = Faults(path)
     draft = read_draft(faults)
     if draft and not faults.errors:
         return draft.song
@@ -39,16 +46,12 @@ def load_song(name_or_path: str | os.PathLike[str]) -> Song:
 
 
 def find_song(name_or_path: str | os.PathLike[str]) -> Path:
-    """The YAML file. The user's own files come before a shipped song of the same name."""
+    """The YAML file or track. The user's own files come before a shipped song of the same name."""
     path, name = Path(name_or_path), os.fspath(name_or_path)
     if path.is_dir():
         found = [each for each in path.iterdir() if each.name.lower() in (SONG_FILE, "song.yml")]
         if found:
             return min(found, key=lambda each: (each.name != SONG_FILE, each.name))
-    elif path.suffix.lower() in SUFFIXES:
-        raise IolaError(
-            f"{path} is a sound file, not a song. `iola new FOLDER` makes a song of stems."
-        )
     elif path.exists():
         return path
     names = shipped.composition_names()
@@ -60,9 +63,15 @@ def find_song(name_or_path: str | os.PathLike[str]) -> Path:
             f"Did you mean {other}?" if other else "`iola new` writes one from the stems in it."
         )
         raise IolaError(f"The folder {path} holds no {SONG_FILE}. {advice}")
-    nearby = [each.name for each in path.parent.glob("*") if each.is_dir() or ".y" in each.suffix]
+    nearby = [
+        each.name
+        for each in path.parent.glob("*")
+        if each.is_dir() or ".y" in each.suffix or is_track(each)
+    ]
     advice = did_you_mean(path.name, [*names, *nearby])
-    advice = advice or f" Give a YAML file, its folder, or a shipped song: {', '.join(names)}."
+    advice = advice or (
+        f" Give a YAML file, its folder, a sound file, or a shipped song: {', '.join(names)}."
+    )
     raise IolaError(f"There is no song {name}.{advice}")
 
 

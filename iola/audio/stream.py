@@ -1,0 +1,111 @@
+"""Any music file, a block at a time. All who read it here agree on where its time 0 is."""
+
+import os
+from collections.abc import Iterable, Iterator
+from contextlib import contextmanager, suppress
+from dataclasses import dataclass
+from pathlib import Path
+
+import numpy as np
+import soundfile
+
+from iola.arrays import Audio
+from iola.audio import ffmpeg
+from iola.core.errors import IolaError
+from iola.sound_file import SUFFIXES_TO_CONVERT, SoundInfo, foreign_format, probe
+
+BLOCK_FRAMES = 32_768
+"""Few enough to stay in the processor's cache."""
+MAX_PEAK = 1000.0
+"""60 dB over full scale: a float file beyond this holds something other than sound."""
+
+
+@dataclass(frozen=True, slots=True)
+class SoundStream:
+    path: Path
+    info: SoundInfo
+    subtype: str | None
+    """libsndfile's name for the encoding. None if ffmpeg reads it."""
+
+    def blocks(self) -> Iterator[Audio]:
+        """(frames, channels) at the file's own rate. There is at least one."""
+        path, done = self.path, 0
+        for block in (
+            _read(path) if self.subtype else ffmpeg.read_blocks(path, self.info, BLOCK_FRAMES)
+        ):
+            if not -MAX_PEAK <= block.min() <= block.max() <= MAX_PEAK:
+                frame = done + int(np.argmin((np.abs(block) <= MAX_PEAK).all(axis=1)))
+                raise IolaError(
+                    f"{path} is damaged: the sample at {frame / self.info.rate_hz:.3f} s is not a "
+                    "number, or is far beyond full scale. Export it again."
+                )
+            done += len(block)
+            yield block
+        if not done:
+            raise IolaError(f"{path} holds no sound. Export it again.")
+
+
+def open_sound(path: Path) -> SoundStream:
+    try:
+        info = probe(path)
+    except IolaError:
+        if not _is_for_ffmpeg(path):
+            raise
+    else:
+        with _opened(path) as file:
+            return SoundStream(path, info, file.subtype)
+    return SoundStream(path, ffmpeg.probe(path), None)
+
+
+def probe_sound(path: Path) -> SoundInfo:
+    return open_sound(path).info
+
+
+def read_blocks(path: Path) -> Iterator[Audio]:
+    return open_sound(path).blocks()
+
+
+def resampled(
+    blocks: Iterable[Audio], from_hz: int, to_hz: int, channels: int, quality: str = "HQ"
+) -> Iterator[Audio]:
+    if from_hz == to_hz:
+        yield from blocks
+        return
+    import soxr
+
+    resampler = soxr.ResampleStream(from_hz, to_hz, channels, quality=quality)
+    yield from map(resampler.resample_chunk, blocks)
+    yield resampler.resample_chunk(np.zeros((0, channels), np.float32), last=True)
+
+
+def mono_of(block: Audio) -> Audio:
+    """The sum of the sides."""
+    return block[:, 0] + block[:, 1] if block.shape[1] > 1 else block[:, 0]
+
+
+def _is_for_ffmpeg(path: Path) -> bool:
+    with suppress(OSError), path.open("rb") as file:
+        return bool(foreign_format(file.read(12))) or path.suffix.lower() in SUFFIXES_TO_CONVERT
+    return False
+
+
+class _Forward(soundfile.SoundFile):  # type: ignore[misc]
+    def seekable(self) -> bool:
+        """Else soundfile seeks after each read, and an MP3 loses the bits that it had saved up."""
+        return False
+
+
+@contextmanager
+def _opened(path: Path) -> Iterator[_Forward]:
+    try:
+        # As bytes, a name need not be valid UTF-8.
+        with _Forward(path if os.name == "nt" else os.fsencode(path)) as file:
+            yield file
+    except soundfile.SoundFileError as error:
+        raise IolaError(f"{path} is damaged or cut short. Export it again.") from error
+
+
+def _read(path: Path) -> Iterator[Audio]:
+    with _opened(path) as file:
+        while len(block := file.read(BLOCK_FRAMES, dtype="float32", always_2d=True)):
+            yield block

@@ -1,0 +1,67 @@
+"""The signs that a moment is a beat, or starts a bar: drums, accents, and changes of harmony."""
+
+import numpy as np
+
+from iola.arrays import Times
+from iola.song.track import accents
+from iola.song.track.spectra import FRAMES_PER_S, NOTE_FRAMES_PER_S, NOTES, Spectra
+
+BASS_NOTES = 20
+NEAR_FRAMES = np.arange(-2, 4)
+
+
+class Signs:
+    def __init__(self, spectra: Spectra) -> None:
+        self.rises = accents.evened(accents.rises(spectra.bands))
+        blows = accents.blows(spectra.bands)
+        self._blows = blows / _usual(blows)
+        levels = np.add.reduceat(spectra.bands, accents.REGISTERS, axis=1).astype(np.float64)
+        self._levels = _running_sum(levels / _usual(levels))
+        classes = (NOTES[:, None] % 12 == np.arange(12)).astype(np.float64)
+        notes = spectra.notes.astype(np.float64)
+        # A note stands out from its neighbours, and a drum does not.
+        around = accents.moving_mean(notes.T, 7).T
+        notes = np.maximum(notes - around, 0)
+        self._chords = _running_sum(notes[:, 12:] @ classes[12:])
+        self._bass = _running_sum(notes[:, :BASS_NOTES] @ classes[:BASS_NOTES])
+        self._notes = _running_sum(notes)
+
+    def at(self, times_s: Times, periods_s: Times) -> Times:
+        """(time, sign)."""
+        near = np.rint(times_s * FRAMES_PER_S).astype(np.intp)[:, None] + NEAR_FRAMES
+        near = near.clip(0, len(self.rises) - 1)
+        rises, blows = self.rises[near].max(axis=1), self._blows[near].sum(axis=1)
+        before, after = _sides(self._levels, FRAMES_PER_S, times_s, periods_s / 2)
+        changes = [
+            _change(*_sides(sums, NOTE_FRAMES_PER_S, times_s, periods_s * beats))
+            for sums in (self._chords, self._bass, self._notes)
+            for beats in (0.5, 2)
+        ]
+        return np.column_stack([rises, blows / 5, np.log((after + 0.2) / (before + 0.2)), *changes])
+
+
+def _usual(values: Times) -> Times:
+    power = accents.moving_mean(values**2, round(2 * accents.CONTEXT_S * FRAMES_PER_S))
+    return np.asarray(np.sqrt(power + 0.1 * power.mean(axis=0) + 1e-4 * power.mean() + 1e-18))
+
+
+def _running_sum(values: Times) -> Times:
+    return np.cumsum(np.pad(values, ((1, 0), (0, 0))), axis=0)
+
+
+def _sides(sums: Times, frames_per_s: int, times_s: Times, spans_s: Times) -> tuple[Times, Times]:
+    """The mean over a span before each time, and over one after it."""
+    start, middle, end = (
+        sums[np.rint((times_s + side * spans_s) * frames_per_s).astype(int).clip(0, len(sums) - 1)]
+        for side in (-1, 0, 1)
+    )
+    frames = spans_s[:, None] * frames_per_s
+    return (middle - start) / frames, (end - middle) / frames
+
+
+def _change(before: Times, after: Times) -> Times:
+    """The share of what sounds after that is new."""
+    total = (before + after).sum(axis=1)
+    return np.asarray(
+        4 * np.maximum(after - before, 0).sum(axis=1) / (total + 0.1 * total.mean() + 1e-12)
+    )
