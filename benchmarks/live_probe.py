@@ -25,10 +25,10 @@ def attach(notes: str) -> None:
     crashes_s: list[float] = []
     tick, send, players = Player._tick, MidiPort._send, set()
 
-    def timed(player: Player) -> None:
+    def timed(player: Player, ticks: int) -> None:
         began_s = time.perf_counter()
-        tick(player)
-        ticks_s.append(time.perf_counter() - began_s)
+        tick(player, ticks)
+        ticks_s.extend([time.perf_counter() - began_s] * ticks)
         players.add(player)
 
     def noted_send(port: MidiPort, message: bytes, late_s: float) -> None:

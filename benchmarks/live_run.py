@@ -19,7 +19,7 @@ from iola.walks.read import load_walk
 from iola.walks.walk import MotionWalk
 from tests.rigs.bluetooth import Bluetooth, Board
 from tests.rigs.jack import DEVICE, Capture, Heard, Jack
-from tests.rigs.processes import Missing, Process, python, start_iola
+from tests.rigs.processes import ROOT, Missing, Process, python, start_iola
 
 REAL_WALK = "walks/movingreality/pp02_000_leftfoot.csv.gz"
 SETTLE_S = 10.0
@@ -36,7 +36,7 @@ class Run:
     memory_mb: list[float]
     """Resident, every few seconds."""
     ticks_s: Times
-    """How long each tick took to make."""
+    """For each tick, how long it took to make with those that were made together with it."""
     crashes_s: Times
     """When each crash note went to RtMidi. JACK itself times MIDI only to a period."""
     own_delay_ms: float
@@ -70,8 +70,13 @@ def run_live(
     shoe: Samples | None = None,
     keep_audio: bool = False,
     meanwhile: Callable[[Process], AbstractContextManager[object]] = nullcontext,
+    tree: Path = ROOT,
+    first: str = "",
 ) -> Run:
-    """`shoe` is replayed by a fake MetaWear. `meanwhile` is entered once Iola is ready."""
+    """`shoe` is replayed by a fake MetaWear. `meanwhile` is entered once Iola is ready.
+
+    Iola and its probe come from the checkout at `tree`, and start after the Python in `first`.
+    """
     with ExitStack() as stack:
         try:
             jack = stack.enter_context(Jack())
@@ -82,7 +87,10 @@ def run_live(
         capture = stack.enter_context(Capture(jack, keep_audio=keep_audio))
         canary = stack.enter_context(python("benchmarks.live_probe", env={}))
         notes = Path(stack.enter_context(tempfile.TemporaryDirectory())) / "notes.json"
-        probe = f"from benchmarks.live_probe import attach; attach({str(notes)!r})"
+        probe = (
+            f"import sys; sys.path.insert(0, {str(tree)!r})\n{first}\n"
+            f"from benchmarks.live_probe import attach; attach({str(notes)!r})"
+        )
         sensor = ["--sensor", "metawear"] if shoe else []
         iola = stack.enter_context(
             start_iola(

@@ -21,10 +21,11 @@ def responsive() -> Iterator[Callable[[], None]]:
     holding the interpreter when the system sets it aside, and the engine would wait with it.
     """
     interval_s, lifted = sys.getswitchinterval(), set[threading.Thread]()
+    cores = os.cpu_count() or 1
 
     def lift_threads() -> None:
-        # On a single core, decoding a song would shut out the Bluetooth service.
-        if (os.cpu_count() or 1) > 1:
+        # On a single core, a busy thread would shut out the Bluetooth service.
+        if cores > 1:
             threads = {thread for thread in threading.enumerate() if thread.native_id}
             for thread in threads - lifted:
                 _change_priority(thread.native_id, (ORDINARY,), HELPING)

@@ -9,11 +9,11 @@ from iola.audio.clips import Clips
 from iola.core.errors import IolaError, did_you_mean
 from iola.core.pace.limits import BOUNCE_S, FASTEST_PACE, SLOWEST_PACE
 from iola.core.song import Song
+from iola.core.tap_along import Measurement, TapAlong
 from iola.host.clock import host_s
 from iola.live.player import Player
 from iola.live.recording import RecordingSwitch
-from iola.live.tap_along import TapAlong
-from iola.live.view import Measurement, News, Snapshot
+from iola.live.view import News, Snapshot
 from iola.profile import MAX_LATENCY_MS, Profile, save_profile
 from iola.sensors.tap import Tap
 

@@ -2,9 +2,11 @@
 
 import threading
 from collections import deque
-from collections.abc import Callable, Sequence
+from collections.abc import Callable, Iterable, Sequence
 from dataclasses import replace
+from itertools import groupby
 from math import ceil
+from typing import NamedTuple, cast
 
 import numpy as np
 
@@ -19,6 +21,18 @@ from iola.sensors.sensor import Sensor
 
 QUALITY_S = 3.0
 MAX_WAITING = 10_000
+
+
+class _Packet(NamedTuple):
+    """Samples as plain values. Arrays cost by the call, so they are made once for each burst."""
+
+    arrival_s: float
+    accel_g: Sequence[Vector]
+    sensor: int
+    age_s: Times | None
+
+
+_Waiting = Reading | Mark | _Packet
 
 
 class Inbox:
@@ -39,7 +53,7 @@ class Inbox:
             self.inlets.append(SensorInlet(self, sensor, channel if sensor.kind == "motion" else 0))
             channel += sensor.channels * (sensor.kind == "motion")
         self._start_s: float | None = None
-        self._waiting: list[Reading | Mark] = []
+        self._waiting: list[_Waiting] = []
 
     def open(self, start_s: float) -> None:
         """Let the walk begin once every sensor is ready: at `start_s`, or with a first sample."""
@@ -47,7 +61,13 @@ class Inbox:
 
     def take(self) -> list[Reading | Mark]:
         with self.lock:
-            taken, self._waiting = self._waiting, []
+            waiting, self._waiting = self._waiting, []
+        taken: list[Reading | Mark] = []
+        for sensor, items in groupby(waiting, _packets_sensor):
+            if sensor is None:
+                taken += cast(Iterable[Reading | Mark], items)
+            else:
+                taken.append(_joined(cast(list[_Packet], list(items))))
         return taken
 
     @property
@@ -56,7 +76,7 @@ class Inbox:
         ends_s = [inlet.end_s for inlet in self.inlets if inlet.sensor.ends]
         return None if not ends_s or None in ends_s else max(end_s or 0.0 for end_s in ends_s)
 
-    def put(self, make: Callable[[float], Reading | Mark], *, first_sample: bool = False) -> None:
+    def put(self, make: Callable[[float], _Waiting], *, first_sample: bool = False) -> None:
         """`make` is given the stamp. Before the walk has begun it is not called."""
         with self.lock:
             if self.clock.started:
@@ -86,17 +106,19 @@ class SensorInlet:
         self.ready = self.streams = False
         self.end_s: float | None = None
         self._inbox = inbox
-        self._arrivals: deque[tuple[float, int]] = deque(maxlen=1000)
+        self._arrivals: deque[tuple[float, int]] = deque()
+        self._received = 0
+        """The samples in `_arrivals`."""
 
     def now_s(self) -> float | None:
         return self._inbox.clock.now_s() if self._inbox.clock.started else None
 
     def samples(self, accel_g: Sequence[Vector], age_s: Times | None = None) -> None:
-        def stamped(stamp_s: float) -> Samples:
+        def stamped(stamp_s: float) -> _Packet:
             self._arrivals.append((stamp_s, len(accel_g)))
-            taken_s = None if age_s is None else stamp_s - np.round(age_s * 1000, 3) / 1000
-            arrival_s = np.array([stamp_s] * len(accel_g))
-            return Samples(arrival_s, np.array(accel_g, np.float32), self.channel, taken_s)
+            self._received += len(accel_g)
+            self._forget_before(stamp_s - QUALITY_S)
+            return _Packet(stamp_s, accel_g, self.channel, age_s)
 
         self.streams = self.ready = True
         self._inbox.put(stamped, first_sample=True)
@@ -130,7 +152,22 @@ class SensorInlet:
         sensor, now_s, quality = self.sensor, self.now_s(), None
         if sensor.rate_hz and now_s:
             with self._inbox.lock:
-                arrivals = list(self._arrivals)
-            received = sum(count for at_s, count in arrivals if at_s > now_s - QUALITY_S)
-            quality = min(received / (sensor.rate_hz * min(now_s, QUALITY_S)), 1.0)
+                self._forget_before(now_s - QUALITY_S)
+            quality = min(self._received / (sensor.rate_hz * min(now_s, QUALITY_S)), 1.0)
         return LinkStatus(sensor.name, sensor.connected, quality, sensor.battery_percent)
+
+    def _forget_before(self, time_s: float) -> None:
+        while self._arrivals and self._arrivals[0][0] <= time_s:
+            self._received -= self._arrivals.popleft()[1]
+
+
+def _packets_sensor(item: _Waiting) -> int | None:
+    return item.sensor if isinstance(item, _Packet) else None
+
+
+def _joined(burst: list[_Packet]) -> Samples:
+    arrival_s = np.array([packet.arrival_s for packet in burst for _ in packet.accel_g])
+    accel_g = np.array([vector for packet in burst for vector in packet.accel_g], np.float32)
+    ages_s = [packet.age_s for packet in burst if packet.age_s is not None]
+    taken_s = arrival_s - np.round(np.concatenate(ages_s) * 1000, 3) / 1000 if ages_s else None
+    return Samples(arrival_s, accel_g, burst[0].sensor, taken_s)

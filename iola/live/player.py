@@ -1,8 +1,8 @@
-"""Drives the engine in real time: one tick at a time, just before it is needed."""
+"""Drives the engine in real time: each tick is made just before it is needed."""
 
 import threading
 import time
-from collections import defaultdict, deque
+from collections import deque
 from collections.abc import Callable, Sequence
 from dataclasses import replace
 from math import ceil
@@ -14,27 +14,29 @@ from iola.arrays import Audio
 from iola.audio.block import Block
 from iola.core.events import Event, Status
 from iola.core.sensing.tuning import Setting
+from iola.core.tap_along import TapAlong
 from iola.core.timeline import TICK_S, TICKS_PER_S
 from iola.engine import Engine
 from iola.host.clock import host_s
 from iola.host.scheduling import raise_priority
 from iola.live.inbox import Inbox
 from iola.live.recorder import Mark, Recorder
-from iola.live.tap_along import TapAlong
+from iola.live.tap_along import clicks
 from iola.live.view import Feed
 from iola.outputs.midi_score import starts_note
 from iola.outputs.playhead import Playhead
-from iola.readings import Samples, Sound
-from iola.walks.setup import Change
+from iola.readings import Sound
+from iola.walks.setup import Change, Note, WalkEnd
 
 IDLE_S = 0.002
-OVERSLEEP_S = 0.00002
+OVERSLEEP_S = 0.00005
 """The walk's clock may run slow, and waking a moment early would cost a second sleep."""
 GAIN_STEP = 0.2
-"""The most that the level moves in a tick: quick, and with no click."""
+"""The most that the level moves in a block: quick, and with no click."""
 PUBLISH_TICKS = 10
 """As often as a page asks."""
 CHORE_TICKS = 50
+MAX_TICKS_AT_ONCE = 3
 
 
 class Output(Protocol):
@@ -79,66 +81,91 @@ class Player:
         self._hears = all(sensor.kind != "motion" for sensor in sensors)
         self._delay_s = max(sensor.delay_s for sensor in sensors) if self._hears else 0.0
         self._replays = any(sensor.ends for sensor in sensors)
+        self._tick_frames = rate_hz // TICKS_PER_S
         self._posted: deque[Callable[[], None]] = deque()
         self._delays: object = None
         self._ticks, self._gain, self._ending = 0, 1.0, False
         self.latency_ms = engine.latency_ms = self._wanted_latency_ms()
         self._publish()
 
+    @property
+    def time_s(self) -> float:
+        """When the next tick will be heard."""
+        return self._ticks * TICK_S
+
     def post(self, work: Callable[[], None]) -> None:
         self._posted.append(work)
 
     def changed(self, name: str, value: float) -> None:
         """For posted work, to tell the recording what it did."""
-        if self.recorder:
-            self.recorder.add(Change(self._ticks * TICK_S, name, value))
+        self.note(Change(self.time_s, name, value))
+
+    def note(self, note: Note) -> None:
+        if recorder := self.recorder:
+            recorder.add(note)
 
     def finish(self, time_s: float) -> None:
         if not self._ending:
             self._ending = True
             self.engine.finish(time_s)
+            self.note(WalkEnd(time_s))
 
     def run(self, now_and_then: Callable[[], None], stop: threading.Event) -> None:
         raise_priority()
-        clock = self.inbox.clock
+        chore_tick = 0
         while not (stop.is_set() or self.finished):
-            while self._posted:
-                self._posted.popleft()()
-            self._follow_latency()
-            due_s = self._ticks * TICK_S - self.latency_ms / 1000 + self._delay_s
-            wait_s = due_s - clock.now_s() if clock.started else IDLE_S
-            if wait_s > 0:
-                time.sleep(min(wait_s + OVERSLEEP_S, 2 * TICK_S))
-                continue
-            if self._ticks % CHORE_TICKS == 0:
+            if self._ticks >= chore_tick:
+                chore_tick = self._ticks + CHORE_TICKS
                 now_and_then()
-            self._tick()
+            if wait_s := self.step():
+                time.sleep(min(wait_s + OVERSLEEP_S, MAX_TICKS_AT_ONCE * TICK_S))
         if self.playhead:
             self.playhead.ended = True
         self._take_readings()
         self._publish()
 
+    def step(self) -> float:
+        """Does what is due. Returns how long it is until more will be, or 0 if it is already."""
+        while self._posted:
+            self._posted.popleft()()
+        self._follow_latency()
+        clock = self.inbox.clock
+        if not clock.started:
+            return IDLE_S
+        ticks = self._ticks_wanted()
+        if (wait_s := self._due_s(ticks) - clock.now_s()) <= 0:
+            self._tick(ticks)
+            wait_s = self._due_s(self._ticks_wanted()) - clock.now_s()
+        return max(wait_s, 0.0)
+
+    def _ticks_wanted(self) -> int:
+        """Waking costs more than a tick does, so those that the device takes together are made
+        together. That spends none of the margin, which the last of them sets.
+        """
+        if not self.playhead or self._earliest_s:
+            return 1
+        return min(1 + self.playhead.frames_wanted() // self._tick_frames, MAX_TICKS_AT_ONCE)
+
+    def _due_s(self, ticks: int) -> float:
+        """When all that the last of so many more ticks may know will have arrived."""
+        return (self._ticks + ticks - 1) * TICK_S - self.latency_ms / 1000 + self._delay_s
+
     def _take_readings(self) -> None:
-        recorder, packets = self.recorder, defaultdict(list)
+        recorder = self.recorder
         for item in self.inbox.take():
             if recorder:
                 recorder.add(item)
             if isinstance(item, Mark):
                 self.feed.add([Event(item.time_s, "mark")])
-            elif isinstance(item, Samples):
-                packets[item.sensor].append(item)
             elif self._hears or not isinstance(item, Sound):
                 self.engine.feed(item)
-        # A detector's cost is mostly by the call, and packets come in bursts.
-        for burst in packets.values():
-            self.engine.feed(_joined(burst))
 
-    def _tick(self) -> None:
+    def _tick(self, ticks: int) -> None:
         end_s = self.inbox.end_s if self._replays else None
         self._take_readings()
         if end_s is not None:
             self.finish(end_s)
-        block = self.engine.render(self.rate_hz // TICKS_PER_S)
+        block = self.engine.render(ticks * self._tick_frames)
         if self.playhead:
             self.playhead.write(self._heard(block))
         sent = _hushed(block) if self.paused or self.tap_along else block
@@ -146,8 +173,8 @@ class Player:
             output.write(sent)
         if block.events:
             self.feed.add(event for event in block.events if event.type != "midi")
-        self._ticks += 1
-        if self._ticks % PUBLISH_TICKS == 0:
+        self._ticks += ticks
+        if self._ticks % PUBLISH_TICKS < ticks:
             self._publish()
         self.finished = self.engine.finished
 
@@ -159,7 +186,7 @@ class Player:
         if start != 1 or self._gain != 1:
             audio = audio * np.linspace(start, self._gain, len(audio), dtype=np.float32)[:, None]
         if tap_along:
-            audio = audio + tap_along.clicks(block.time_s, len(audio), self.rate_hz)
+            audio = audio + clicks(block.time_s, len(audio), self.rate_hz)
         return audio
 
     def _wanted_latency_ms(self) -> float:
@@ -185,18 +212,6 @@ class Player:
             self.settings = dict(detector.settings)
             self.feed.add(detector.trace or ())
             detector.trace = [] if tracing else None
-
-
-def _joined(burst: list[Samples]) -> Samples:
-    if len(burst) == 1:
-        return burst[0]
-    taken_s = [packet.taken_s for packet in burst if packet.taken_s is not None]
-    return Samples(
-        np.concatenate([packet.arrival_s for packet in burst]),
-        np.concatenate([packet.accel_g for packet in burst]),
-        burst[0].sensor,
-        np.concatenate(taken_s) if taken_s else None,
-    )
 
 
 def _hushed(block: Block) -> Block:

@@ -8,7 +8,7 @@ from iola.core.errors import IolaError
 from iola.live.player import Player
 from iola.live.recorder import Contents, Recorder
 from iola.profile import Profile
-from iola.walks.setup import Setup
+from iola.walks.setup import Setup, WalkEnd
 
 
 class RecordingSwitch:
@@ -55,6 +55,7 @@ class RecordingSwitch:
         if not on:
             recorder, self._player.recorder = self._player.recorder, None
             if recorder:
+                recorder.add(WalkEnd(self._player.inbox.clock.now_s()))
                 recorder.close()
         elif not self.name:
             try:

@@ -8,11 +8,12 @@ from contextlib import ExitStack, contextmanager, suppress
 from pathlib import Path
 
 from iola.core.errors import IolaError
+from iola.core.tap_along import Measurement
 from iola.live.controls import Controls
 from iola.live.keys import keyboard
 from iola.live.session import Performance, Session
 from iola.live.status_line import StatusLine, describe
-from iola.live.view import Measurement, Snapshot
+from iola.live.view import Snapshot
 
 REDRAW_S = 0.2
 VOLUME_STEP = 0.1

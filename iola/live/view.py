@@ -8,6 +8,7 @@ from itertools import islice
 
 from iola.core.events import Event, Status
 from iola.core.sensing.tuning import Setting, TracePoint
+from iola.core.tap_along import Measurement
 
 FEED_LENGTH = 2000
 """About 20 s of trace, which is more than a graph shows."""
@@ -21,21 +22,6 @@ class LinkStatus:
     connected: bool
     quality: float | None = None
     battery_percent: int | None = None
-
-
-@dataclass(frozen=True, slots=True)
-class Measurement:
-    """A tap-along latency measurement. It is over once it has a `latency_ms` or a `problem`."""
-
-    taps: int
-    taps_needed: int
-    latency_ms: float | None = None
-    spread_ms: float | None = None
-    problem: str | None = None
-
-    @property
-    def running(self) -> bool:
-        return self.latency_ms is None and self.problem is None
 
 
 @dataclass(frozen=True, slots=True)

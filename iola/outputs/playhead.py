@@ -5,6 +5,7 @@ steer the clock, so that drift needs no resampling, and large ones move the play
 stall leaves no lag behind.
 """
 
+import time
 from math import inf
 
 import numpy as np
@@ -23,6 +24,8 @@ MAX_STEER = 0.001
 SAME_DROPOUT_S = 0.1
 MAX_LEAD_S = 2.0
 LEAD_SLACK_S = 0.004
+MAX_PATIENCE_S, NAP_S = 0.01, 0.0005
+"""How long a callback waits for frames that are late, and how often it looks."""
 
 
 class Playhead:
@@ -51,6 +54,11 @@ class Playhead:
         """The window's least, among callbacks that gave their time and those that did not."""
         self._leads_s = [0.0, 0.0]
         """The longest in the last window and in this one."""
+        self._whole = True
+        self._pulled_s, self._burst_start = -inf, 0
+        self._bursts = set[int]()
+        """The frames that the device took in one go, each time in this window."""
+        self._burst = 0
 
     def write(self, audio: Audio) -> None:
         start = self._written % len(self._ring)
@@ -59,6 +67,14 @@ class Playhead:
         if first < len(audio):
             self._ring[: len(audio) - first] = audio[first:]
         self._written += len(audio)
+
+    def frames_wanted(self) -> int:
+        """How many more the device will take in one go with the next frame to be written.
+
+        It is 0 unless the device takes the same amount every time.
+        """
+        burst = self._burst
+        return burst and (self._burst_start - self._written - 1) % burst
 
     def forget_place(self) -> None:
         """For a device that has been opened again."""
@@ -85,11 +101,28 @@ class Playhead:
             error_s = self._jump(error_s)
         self._errors_s[not told] = min(self._errors_s[not told], error_s)
         self._leads_s[1] = max(self._leads_s[1], asked_s)
-        whole = self._copy(out)
+        if now_s - self._pulled_s > len(out) / self._rate_hz / 2:
+            self._bursts.add(self._position - self._burst_start)
+            self._burst_start = self._position
+        self._pulled_s = now_s
+        if self._position + len(out) > self._written and self._whole:
+            self._wait_for(self._position + len(out), min(lead_s / 2, MAX_PATIENCE_S))
+        whole = self._whole = self._copy(out)
         if underflow or not whole:
             self._count(now_s, SAME_DROPOUT_S, starved=not whole)
         if now_s >= self._window_end_s:
             self._correct(now_s)
+
+    def _wait_for(self, end: int, patience_s: float) -> None:
+        """After a stall the engine and the callback wake together, and the callback may win.
+
+        The engine catches up in a moment and the device still has sound to play, so silence now
+        would be a needless gap.
+        """
+        for _ in range(round(patience_s / NAP_S)):
+            if self._written >= end or self.ended:
+                return
+            time.sleep(NAP_S)
 
     def _copy(self, out: Audio) -> bool:
         position, written, size = self._position, self._written, len(self._ring)
@@ -115,9 +148,13 @@ class Playhead:
             self.device_s = min(self._leads_s)
         self._errors_s, self._leads_s = [inf, inf], [self._leads_s[1], 0.0]
         self._window_end_s, self._settled = now_s + WINDOW_S, True
+        self._burst = max(*self._bursts, 0) if len(self._bursts) == 1 else 0
+        self._bursts.clear()
 
     def _jump(self, error_s: float) -> float:
-        self._position += round(error_s * self._rate_hz)
+        frames = round(error_s * self._rate_hz)
+        self._position += frames
+        self._burst_start += frames
         return 0.0
 
     def _count(self, now_s: float, same_s: float, *, starved: bool, lasts: bool = True) -> None:

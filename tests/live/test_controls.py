@@ -127,7 +127,7 @@ def test_nothing_is_sent_during_a_pause_and_the_song_returns_in_its_place(rig, c
 
 def test_a_tapped_latency_is_remembered_for_the_device_and_used(rig):
     jack = rig(Jack)
-    brief = "import iola.live.tap_along as t; t.TAPS, t.SETTLING_TAPS = 4, 1"
+    brief = "import iola.core.tap_along as t; t.TAPS, t.SETTLING_TAPS = 4, 1"
     iola = rig(start_iola, "latency", "--device", DEVICE, rigs=[jack], first=brief)
     ready_s = iola.wait_for("Ready")
     for tap in range(4):

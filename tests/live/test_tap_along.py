@@ -1,7 +1,7 @@
 import numpy as np
 import pytest
 
-from iola.live.tap_along import PERIOD_S, TAPS, TapAlong
+from iola.core.tap_along import PERIOD_S, TAPS, TapAlong
 
 
 def measured(taps_s, assumed_ms=0.0):
