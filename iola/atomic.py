@@ -19,7 +19,7 @@ def writing(path: Path) -> Iterator[Path]:
     if not path.parent.is_dir():
         raise IolaError(f"Cannot write {path}: there is no folder {path.parent}.")
     target = path.resolve()
-    scratch = target.with_name(f".iola-{secrets.token_hex(4)}.partial{path.suffix}")
+    scratch = target.with_name(f".iola-{os.getpid()}-{secrets.token_hex(4)}.partial{path.suffix}")
     try:
         scratch.touch(exist_ok=False)
         yield scratch
@@ -29,6 +29,12 @@ def writing(path: Path) -> Iterator[Path]:
     finally:
         if scratch.exists():
             scratch.unlink()
+
+
+def clear_scratch(folder: Path, process_id: int) -> None:
+    """Remove what a process that was killed had half written there."""
+    for scratch in folder.glob(f".iola-{process_id}-*.partial*"):
+        scratch.unlink(missing_ok=True)
 
 
 @contextmanager

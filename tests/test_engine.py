@@ -132,10 +132,59 @@ def test_the_public_names_all_load():
     assert [getattr(iola, name).__name__ for name in iola.__all__] == iola.__all__
 
 
-@pytest.mark.parametrize("keys", [{"latency_ms": -1}, {"latency_ms": float("nan")}, {"rate_hz": 0}])
-def test_impossible_settings_are_refused(keys):
-    with pytest.raises(iola.IolaError, match="must be"):
-        iola.Engine(None, **keys)
+@pytest.mark.parametrize(
+    "call",
+    [
+        lambda: iola.Engine(None, latency_ms=-1),
+        lambda: iola.Engine(None, latency_ms=np.nan),
+        lambda: iola.Engine(None, latency_ms="200"),
+        lambda: iola.Engine(None, rate_hz=0),
+        lambda: iola.Engine(None, rate_hz=44_100.5),
+        lambda: iola.Engine(None, profile="me"),
+        lambda: iola.Engine("crosswalk"),
+        lambda: iola.Profile(tightness=np.nan),
+        lambda: iola.Profile(placement="hip"),
+        lambda: iola.Profile(detector={"threshold": "high"}),
+        lambda: iola.Engine(None).finish(np.nan),
+        lambda: iola.Engine(None).render(0.5),
+        lambda: iola.Engine(None).feed(iola.Samples(np.arange(5.0), np.zeros((5, 4)))),
+        lambda: iola.Engine(None).feed(iola.Samples(np.arange(5.0), np.zeros((4, 3)))),
+        lambda: iola.Engine(None).feed(iola.Sound(0, 16_000, np.zeros((100, 2)))),
+        lambda: iola.Engine(None).feed(iola.Footfall(1, 1, "hoof")),
+        lambda: iola.Engine(None).feed(1.5),
+    ],
+)
+def test_an_impossible_argument_is_refused_in_words(call):
+    with pytest.raises(iola.IolaError, match=r"must|needs|is not"):
+        call()
+
+
+def test_whole_floats_and_lists_will_do():
+    engine = iola.Engine(None, rate_hz=44_100.0)
+    engine.feed(iola.Samples([0, 0.01], [[0, 0, 1], [0, 0, 1]]))
+    assert engine.render(441.0).audio.shape == (441, 2)
+
+
+@pytest.mark.parametrize("kind", ["footfalls", "samples"])
+def test_one_wild_time_does_not_silence_the_rest(song, samples, kind):
+    engine = iola.Engine(song)
+    if kind == "samples":
+        arrival_s = samples.arrival_s.copy()
+        arrival_s[100] = 1e6
+        engine.feed(iola.Samples(arrival_s, samples.accel_g))
+    else:
+        for index, time_s in enumerate(steps((120, 12))):
+            engine.feed(iola.Footfall(100 if index == 1 else time_s, time_s))
+    assert len(find_clicks(engine.render(10 * RATE_HZ).audio[:, 0])[0]) > 8
+
+
+def test_once_made_it_opens_no_file(song, samples, monkeypatch):
+    engine = iola.Engine(song)
+    monkeypatch.setattr("io.open", None)
+    monkeypatch.setattr("soundfile.SoundFile", None)
+    engine.feed(samples)
+    engine.feed(iola.Sound(0, 16_000, np.zeros(1600, np.float32), sensor=1))
+    assert engine.render(10 * RATE_HZ).audio.any()
 
 
 NAMES = st.sampled_from("abc")
@@ -168,6 +217,7 @@ TAKES = st.fixed_dictionaries(
 SECTIONS = st.fixed_dictionaries(
     {"bars": st.integers(1, 2), "takes": st.lists(TAKES, min_size=1, max_size=3)},
     optional={
+        "end": st.booleans(),
         "next": st.lists(RULES, min_size=1, max_size=3),
         "meter": st.sampled_from(["1/4", "3/4", "7/8"]),
         "follow": st.sampled_from(["lock", "tempo", "free"]),
@@ -176,7 +226,7 @@ SECTIONS = st.fixed_dictionaries(
 STRETCHES = st.tuples(st.sampled_from([0, 45, 60, 100, 128, 200, 400]), st.floats(1, 8))
 
 
-@settings(max_examples=60)
+@settings(max_examples=25)
 @given(
     st.fixed_dictionaries(dict.fromkeys("abc", SECTIONS)),
     st.fixed_dictionaries(

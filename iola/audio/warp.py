@@ -13,7 +13,7 @@ import numpy as np
 from iola.arrays import Audio
 from iola.audio.clip import Clip
 from iola.audio.onsets import Onset
-from iola.audio.span import Source, Span, add_spans
+from iola.audio.span import Span, add_spans
 from iola.audio.splice import ALIKE, best_match, crossfade, morph
 from iola.core.timeline import TICK_S
 
@@ -77,14 +77,14 @@ class Warp:
         self, position: float, speed: float, frames: int, spans: list[Span], at: int, gain: float
     ) -> None:
         """As `read`, but it only notes what to copy, to `at`. Most ticks lengthen the last span."""
-        source: Source
+        source: Clip | Audio
         while frames:
             if self._bridge is None:
                 count = self._plan(position, speed)
                 if not count:
                     continue
                 count = frames if frames < count else count
-                source, start = self._clip.samples, self._head
+                source, start = self._clip, self._head
                 self._head += count
             else:
                 source, start = self._bridge, self._bridged

@@ -3,11 +3,14 @@
 import multiprocessing
 import signal
 from collections import Counter
-from collections.abc import Callable, Iterator, Mapping, Sequence
+from collections.abc import Iterator, Mapping, Sequence
+from contextlib import ExitStack, closing, suppress
 from dataclasses import dataclass
-from functools import partial
+from multiprocessing.connection import wait
 from pathlib import Path
+from typing import Any, Protocol, cast
 
+from iola.atomic import clear_scratch
 from iola.core.errors import IolaError
 from iola.core.song import Song
 from iola.offline.render import Summary, walk_files
@@ -22,6 +25,15 @@ class Outcome:
     walk: Path
     summary: Summary | None = None
     fault: str = ""
+
+
+class FolderJob(Protocol):
+    """It is sent to other processes, so it must pickle."""
+
+    def __call__(self, path: Path, name: str) -> Summary: ...
+
+    def outputs(self, name: str) -> tuple[Path, dict[str, Path]]:
+        """The sound file, and the other outputs by kind."""
 
 
 def find_walks(folder: Path) -> dict[str, Path]:
@@ -50,15 +62,27 @@ def find_walks(folder: Path) -> dict[str, Path]:
     }
 
 
-def render_all(
-    walks: Mapping[str, Path], render_one: Callable[[Path, str], Summary]
-) -> Iterator[Outcome]:
-    """In order of finishing. `render_one` is sent to other processes, so it must pickle."""
-    longest_first = sorted(walks.items(), key=lambda item: -item[1].stat().st_size)
-    workers = min(len(walks), multiprocessing.cpu_count())
-    # Leaving the block ends the workers with SIGTERM, on which they clear their scratch files.
-    with multiprocessing.get_context("spawn").Pool(workers, _leave_ctrl_c_to_parent) as pool:
-        yield from pool.imap_unordered(partial(_attempt, render_one), longest_first)
+def render_all(walks: Mapping[str, Path], job: FolderJob) -> Iterator[Outcome]:
+    """In order of finishing. A worker that is killed costs the one walk that it had."""
+    waiting = sorted(walks.items(), key=lambda item: item[1].stat().st_size)
+    busy: dict[Any, _Worker] = {}
+    with ExitStack() as stack:
+
+        def hire() -> _Worker:
+            return stack.enter_context(closing(_Worker(job)))
+
+        def assign(worker: _Worker) -> None:
+            busy[worker.pipe] = worker
+            worker.begin(*waiting.pop())  # The longest first.
+
+        for _ in range(min(len(walks), multiprocessing.cpu_count())):
+            assign(hire())
+        while busy:
+            worker = busy.pop(wait(list(busy))[0])
+            outcome = worker.outcome()
+            if waiting:
+                assign(worker if worker.process.is_alive() else hire())
+            yield outcome
 
 
 def reach_table(song: Song, summaries: Sequence[Summary]) -> str:
@@ -77,21 +101,52 @@ def reach_table(song: Song, summaries: Sequence[Summary]) -> str:
     return "\n".join(f"{a:<{first}}  {b:<{second}}  {c:>5}  {d:>7}" for a, b, c, d in rows)
 
 
-def _leave_ctrl_c_to_parent() -> None:
+class _Worker:
+    def __init__(self, job: FolderJob) -> None:
+        context = multiprocessing.get_context("spawn")
+        self._job = job
+        self.pipe, far_end = context.Pipe()
+        self.process = context.Process(target=_work, args=(job, far_end), daemon=True)
+        with far_end:
+            self.process.start()
+
+    def begin(self, name: str, path: Path) -> None:
+        self._name, self._path = name, path
+        with suppress(OSError):  # `outcome` finds that it has gone.
+            self.pipe.send((name, path))
+
+    def outcome(self) -> Outcome:
+        with suppress(EOFError, OSError):
+            return cast(Outcome, self.pipe.recv())
+        self.process.join()
+        output, extras = self._job.outputs(self._name)
+        for path in (output, *extras.values()):
+            clear_scratch(path if path.is_dir() else path.parent, self.process.pid or 0)
+        cause = f"its process ended early (code {self.process.exitcode}). Memory may have run out."
+        return Outcome(self._path, fault=cause)
+
+    def close(self) -> None:
+        self.process.terminate()
+        self.process.join()
+        self.pipe.close()
+
+
+def _work(job: FolderJob, pipe: Any) -> None:
+    # Ctrl-C is left to the parent. Its SIGTERM unwinds, which clears the scratch files.
     signal.signal(signal.SIGINT, signal.SIG_IGN)
+    signal.signal(signal.SIGTERM, _unwind)
+    with suppress(EOFError, BrokenPipeError):
+        while True:
+            pipe.send(_attempt(job, *pipe.recv()))
 
 
-def _attempt(render_one: Callable[[Path, str], Summary], job: tuple[str, Path]) -> Outcome:
-    name, path = job
-    previous = signal.signal(signal.SIGTERM, _unwind)
+def _attempt(job: FolderJob, name: str, path: Path) -> Outcome:
     try:
-        return Outcome(path, render_one(path, name))
+        return Outcome(path, job(path, name))
     except IolaError as error:
         return Outcome(path, fault=str(error))
     except OSError as error:
         return Outcome(path, fault=f"{path}: {error.strerror or error}")
-    finally:
-        signal.signal(signal.SIGTERM, previous)
 
 
 def _unwind(*_: object) -> None:

@@ -19,6 +19,8 @@ AT_ONCE_S = 0.001
 LONG_PULSES = 48 * PULSES_PER_QUARTER
 DEFAULT_QUARTER_US = 500_000
 MAX_QUARTER_US = 0xFFFFFF
+MAX_BEATS = 255
+"""In a time signature. An odd bar that needs more is written as two."""
 
 
 @dataclass(frozen=True, slots=True)
@@ -70,6 +72,9 @@ class TempoMap:
             if odd := (end - start) % _bar_pulses(meter):
                 wholes = Fraction(odd, 4 * PULSES_PER_QUARTER)
                 unit = max(wholes.denominator, meter[1])
+                if wholes * unit > MAX_BEATS:
+                    meters[end - odd] = (int(wholes), 1)
+                    wholes, odd = wholes % 1, odd % (4 * PULSES_PER_QUARTER)
                 meters[end - odd] = (int(wholes * unit), unit)
         last = None
         for pulse, meter in sorted(meters.items()):

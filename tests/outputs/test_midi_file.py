@@ -68,7 +68,7 @@ def test_after_half_an_hour_of_changing_pace_the_last_note_is_on_time(tmp_path):
     st.lists(
         st.tuples(
             st.sampled_from([0, 0, 0, 0.01, 0.2, 0.7, 3.3, 100]),
-            st.sampled_from([(4, 4), (3, 4), (7, 8), (2, 2)]),
+            st.sampled_from([(4, 4), (3, 4), (7, 8), (2, 2), (64, 1)]),
             st.sampled_from([1, 1, 2]),
             st.integers(1, 9),
             st.floats(50, 220),
@@ -109,3 +109,9 @@ def test_every_note_on_has_one_note_off(tmp_path):
     for track, notes in zip(file.tracks[1:], (2, 1, 1), strict=True):
         kinds = [message.type for message in track if message.type.startswith("note")]
         assert kinds == ["note_on", "note_off"] * notes
+
+
+def test_a_very_long_bar_that_is_cut_short_can_be_written(tmp_path):
+    events = list(perform([(0, (64, 1), 1, 40, 200), (0.33, (64, 1), 1, 2, 200)]))
+    signatures = timed(save(tmp_path, events), "time_signature")
+    assert signatures[-1][0] == pytest.approx(40 * 0.3 + 0.33, abs=0.002)

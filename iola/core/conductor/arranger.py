@@ -4,6 +4,7 @@ import itertools
 from collections import Counter
 from collections.abc import Iterable
 from dataclasses import replace
+from math import inf
 from typing import Any
 
 from iola.core.conductor import takes
@@ -31,9 +32,25 @@ class Arranger:
         self.watch = TakeWatch()
         self.closing = False
         """The song is on its way out: nothing follows a last visit, and every new visit is one."""
+        self.first_visit = 0
+        """Visits with lower numbers are to the song before."""
         self._visits = itertools.count()
         self._plan = plan
         self._shuffler = shuffler
+
+    def begin(self, song: Song) -> None:
+        self.song, self.closing, self.first_visit = song, False, next(self._visits)
+
+    def segue(
+        self, beat: float, fade_s: float | None, reason: str, pace: float, rate: float
+    ) -> None:
+        """Cue the opening to follow the song before, on that beat of its last passage."""
+        last, visit = self._plan.passages[-1], self.opening()
+        passage = self.passage(visit, takes.nearest(visit.section.takes, pace), 0.0)
+        passage.news = arrival_news(passage, None, reason, pace)
+        self._end_part(last, beat, fade_s)
+        self._append(last, beat, passage, rate)
+        self.watch.reset(-inf)
 
     def opening(self) -> Visit:
         section = self.song.sections[self.song.start]
@@ -63,7 +80,8 @@ class Arranger:
 
     def is_current(self, visit: Visit) -> bool:
         """False for what is left of a song that has been replaced."""
-        return self.song.sections.get(visit.section.name) is visit.section
+        same = self.song.sections.get(visit.section.name) is visit.section
+        return same and visit.number >= self.first_visit
 
     def carry_over(self, old: Visit, beat: float) -> tuple[Visit, float]:
         """The same place in the current song if it has one, or else its start."""

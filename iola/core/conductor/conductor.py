@@ -35,6 +35,7 @@ USUAL_LENGTH_S = 300.0
 """For a song with no end of its own, when another is waiting."""
 CROSS_OVER_S = 1.5
 WALK_OVER = "the walk is over"
+LAST_ENDED, HAD_ITS_TIME = "the last song ended", "the song has had its time"
 STILL_IN_STEP = 0.12
 STILL_AT_PACE = 0.06
 """After a short halt the music just plays on, if phase and pace are still this close."""
@@ -171,37 +172,43 @@ class Conductor:
         plan, rate, song = self.plan, self.groove.rate, self.queued
         assert song
         if self._skipping or self.song_over:
-            reason = "it was asked for" if self._skipping else "the last song ended"
-            return self._begin_song(song, reason, now_s, pace, CROSS_OVER_S)
+            reason = "it was asked for" if self._skipping else LAST_ENDED
+            plan.close(CROSS_OVER_S)
+            return self._begin(song, reason, now_s, pace)
         if not plan.begun or not pace.walking or self._ticks % DECISION_TICKS:
             return []
         playing = plan.passages[0]
+        if playing.visit.number < self._arranger.first_visit:
+            return []
         if not self._arranger.closing and self._played_s > _length_s(self.song):
-            reason = "the song has had its time"
-            if not self._close(reason, PLAY_OUT_S):
-                end, fade_s = playing.visit.form.after(playing.beat, "bar"), CROSS_OVER_S
-            else:
+            if self._close(HAD_ITS_TIME, PLAY_OUT_S):
                 return []
+            reason, fade_s = HAD_ITS_TIME, CROSS_OVER_S
+            end = playing.visit.form.after(playing.beat, "bar")
         elif len(plan.passages) == 1 and playing.visit.is_last and not playing.visit.branch:
-            reason, end, fade_s = "the last song ended", playing.last_beat, inf
+            reason, fade_s, end = LAST_ENDED, None, playing.last_beat
         else:
             return []
-        opening = takes.nearest(song.sections[song.start].takes, pace.per_minute).take
         left_s = playing.seconds_to(end, rate)
-        if left_s > pickup_s([opening]) + pace.period_s / 2:
+        if left_s > pickup_s(song.sections[song.start].takes) + pace.period_s / 2:
             return []
-        return self._begin_song(song, reason, now_s, pace, fade_s, left_s - pace.period_s / 4)
+        if playing.visit.section.follow != "lock" or not playing.on_step(end):
+            plan.close(fade_s or SETTLE_S, left_s if fade_s else inf)
+            return self._begin(song, reason, now_s, pace, left_s - pace.period_s / 4)
+        plan.call_off(playing.visit, end)
+        events = self._begin(song, reason, now_s, pace)
+        self._arranger.segue(end, fade_s, reason, pace.per_minute, rate)
+        return events
 
-    def _begin_song(
-        self, song: Song, reason: str, now_s: float, pace: Pace, fade_s: float, wait_s: float = 0.0
+    def _begin(
+        self, song: Song, reason: str, now_s: float, pace: Pace, wait_s: float = 0.0
     ) -> list[Event]:
-        """On the first step after `wait_s`. With `fade_s` infinite, the old song plays out."""
-        self.plan.close(min(fade_s, SETTLE_S), inf if fade_s == inf else max(wait_s, 0.0))
-        self._arranger.song, self._arranger.closing = song, False
+        """If nothing is planned, it comes in on the first step after `wait_s`."""
+        self._arranger.begin(song)
+        self._brancher.progress.restart()
         self.queued = self._next_song = self._left_off = self._last_fit = None
         self._skipping, self.song_over, self._played_s = False, False, 0.0
-        self._brancher.progress.restart()
-        if pace.walking:
+        if pace.walking and not self.plan.passages:
             self._enter(now_s, pace, None, wait_s, reason)
         return [Event(now_s, "song", {"title": song.title, "reason": reason})]
 
@@ -252,7 +259,7 @@ class Conductor:
     ) -> None:
         """Bring the music in on a coming step: from the top, or from where it left off."""
         arranger, previous, fade_s, fade_in_s = self._arranger, None, HAND_OVER_S, None
-        if place is None:
+        if place is None or place.visit.number < arranger.first_visit:
             visit, start = arranger.opening(), 0.0
         else:
             visit, start = arranger.carry_over(place.visit, place.beat)

@@ -1,4 +1,4 @@
-"""The small signal tools from which simulated sounds are built."""
+"""The small signal tools from which simulated sounds are built. scipy loads on first use."""
 
 from collections.abc import Callable, Sequence
 from typing import TypeAlias, TypeVar
@@ -75,11 +75,14 @@ def band(low_hz: float, high_hz: float, slope_db: float = 12.0) -> Response:
 
 def filtered(sound: Audio, *responses: Response) -> Audio:
     """Through the responses with no delay. The ends wrap round, so give it noise or a loop."""
-    size = _fast_size(len(sound))
+    from scipy import fft
+
+    size = fft.next_fast_len(len(sound), real=True)
     level_db = sum((response(_KNOTS_HZ) for response in responses), np.zeros(len(_KNOTS_HZ)))
     gains = np.interp(np.fft.rfftfreq(size, 1 / RATE_HZ), _KNOTS_HZ, 10 ** (level_db / 20))
-    spectrum = np.fft.rfft(sound, size, norm="ortho") * gains.astype(np.float32)
-    return np.fft.irfft(spectrum, size, norm="ortho")[: len(sound)].astype(np.float32)
+    spectrum = fft.rfft(sound, size) * gains.astype(np.float32)
+    heard: Audio = fft.irfft(spectrum, size)[: len(sound)].astype(np.float32)
+    return heard
 
 
 def ringing(time_s: Audio, pitches_hz: Curve, decays_s: Curve, levels: Curve) -> Audio:
@@ -126,14 +129,7 @@ def room(random: Random) -> Audio:
 
 
 def convolved(sound: Audio, response: Audio) -> Audio:
-    count = len(sound) + len(response) - 1
-    size = _fast_size(count)
-    spectrum = np.fft.rfft(sound, size, norm="ortho") * np.fft.rfft(response, size, norm="ortho")
-    heard: Audio = (np.fft.irfft(spectrum, size, norm="ortho")[:count] * size**0.5).astype(
-        np.float32
-    )
+    from scipy.signal import fftconvolve
+
+    heard: Audio = fftconvolve(sound, response).astype(np.float32)
     return heard
-
-
-def _fast_size(count: int) -> int:
-    return min(odd << (-(-count // odd) - 1).bit_length() for odd in (2, 3, 5, 9, 15))

@@ -103,3 +103,19 @@ def test_a_take_played_without_a_click_is_straightened_onto_the_steps(studio):
     misses = misses_ms(heard.times_s, times_s)
     assert len(misses) >= len(times_s) - 5
     assert np.abs(misses).max() < 2
+
+
+@pytest.mark.parametrize("pace", [40, 45])
+def test_the_slowest_walks_get_music_on_their_steps(studio, pace):
+    times_s = steps((pace, 24))
+    heard = listen(studio.song({"a": studio.section(1, TAKES)}), walk_of(times_s))
+    assert np.abs(misses_ms(times_s[5:-1], heard.times_s)).max() < 2
+
+
+@pytest.mark.parametrize("short_s", [0.36, 0.42])
+def test_a_regular_limp_gets_music_at_its_pace(studio, short_s):
+    times_s = steps((100, 20))
+    times_s[1::2] += 0.6 - short_s
+    heard = listen(studio.song({"a": studio.section(1, TAKES)}), walk_of(times_s))
+    assert heard.order == [1500] and heard.times_s[0] < 6
+    assert np.diff(heard.times_s)[8:] == pytest.approx(0.6, abs=0.01)

@@ -1,10 +1,14 @@
 """Where one passage meets the next."""
 
+from dataclasses import replace
+
 import numpy as np
 import pytest
 
 from benchmarks.clicks import RATE_HZ, listen, misses_ms, steps, walk_of
 from iola import Engine
+from iola.core.song import Rule
+from iola.core.timeline import BeatMap
 from iola.offline.perform import perform
 
 
@@ -89,3 +93,17 @@ def test_a_fill_replaces_only_the_stems_that_share_its_names(studio):
     heard = listen(song, walk_of(times_s))
     assert list(heard.pitches_hz[:9] / 1000) == [1, 2, 1, 2, 3, 2, 3, 2, 4]
     assert np.abs(misses_ms(heard.at(3000), times_s)).max() < 2
+
+
+def test_a_region_plays_alone_and_a_fade_in_rises(studio):
+    take = studio.take(120, 12, lambda beat: 1000 * (1 + beat // 4))
+    whole = studio.song({"a": {"bars": 1, "takes": [take]}})
+    region = replace(whole.sections["a"].takes[0], beat_map=BeatMap.steady(120, 2), region_s=(2, 4))
+    sections = {
+        "a": replace(whole.sections["a"], takes=(region,), rules=(Rule({"b": 1}, fade_in_s=2),)),
+        "b": replace(whole.sections["a"], name="b", takes=(region,)),
+    }
+    heard = listen(replace(whole, sections=sections), walk_of(steps((120, 10))))
+    assert heard.order == [2000]
+    peaks = np.abs(heard.audio[round(4.9 * RATE_HZ) :][: 2 * RATE_HZ]).reshape(4, -1).max(axis=1)
+    assert peaks == pytest.approx([0, 0.044, 0.15, 0.256], abs=0.01)
