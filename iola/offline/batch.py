@@ -16,7 +16,7 @@ from iola.core.song import Song
 from iola.offline.render import Summary, walk_files
 from iola.sound_file import SUFFIXES
 
-TABLE_SUFFIXES = (".csv", ".tsv", ".txt", ".gz", ".zip")
+TABLE_SUFFIXES = (".csv", ".tsv", ".txt", ".gz", ".zip", ".json", ".jsonl", ".xls", ".xlsx")
 NOT_WALKS = ("index.csv", "readme.txt", "license.txt", "licence.txt")
 
 
@@ -43,11 +43,13 @@ def find_walks(folder: Path) -> dict[str, Path]:
         for path in sorted(folder.iterdir())
         if path.is_file()
         and path.suffix.lower() in (*TABLE_SUFFIXES, *SUFFIXES)
-        and not path.name.startswith(".")
+        and not path.name.startswith((".", "~$"))
+        and not path.name.endswith(".iola.json")
         and path.name.lower() not in NOT_WALKS
     ]
     belongings = {file for path in files for file in walk_files(path) if file != path}
-    walks = [path for path in files if path not in belongings]
+    event_logs = {path.with_suffix(".jsonl") for path in files if path.suffix != ".jsonl"}
+    walks = [path for path in files if path not in belongings and path not in event_logs]
     if not walks:
         raise IolaError(
             f"There are no walks in {folder}. Give a table or a sound file, or their folder."
