@@ -15,6 +15,19 @@ RATES_HZ = (4_000, 384_000)
 _SIGNATURES = (b"RIFF", b"RIFX", b"RF64", b"riff", b"FORM\0", b"fLaC", b"OggS", b"caff", b".snd")
 _UNKNOWN_LENGTH = 2**62
 """libsndfile gives the largest 64-bit number for a stream that does not state its length."""
+_HEAD_BYTES = 64
+_FASTEST_SENSOR_HZ = 1600
+_CAF_CODECS = {
+    b"alac": "Apple Lossless (ALAC)", b"aac ": "AAC", b"ima4": "IMA4", b"opus": "Opus-in-CAF",
+    b"flac": "FLAC-in-CAF",
+}  # fmt: skip
+_OGG_CODECS = {b"\x7fFLAC": "Ogg FLAC", b"Speex ": "Speex", b"\x80theora": "Ogg video's"}
+_WAV_CODECS = {0xFF: "AAC", 0x161: "WMA", 0x2000: "AC-3", 0xF1AC: "FLAC-in-WAV"}
+_OTHER_RIFFS = {b"WEBP": "a WebP picture", b"RMID": "a MIDI file", b"sfbk": "a SoundFont"}
+
+
+class ForeignSound(IolaError):
+    """Sound in good order, in a format that needs ffmpeg."""
 
 
 @dataclass(frozen=True, slots=True)
@@ -47,23 +60,42 @@ def foreign_format(start: bytes) -> str | None:
     return next((name for mark, name in names.items() if start.startswith(mark)), None)
 
 
+def _needs_converting(path: Path, kind: str) -> ForeignSound:
+    return ForeignSound(
+        f"{path} is {kind} sound, which Iola cannot read. Convert it to WAV or FLAC in an "
+        f'audio editor, or with: ffmpeg -i "{path.name}" "{path.stem}.flac"'
+    )
+
+
+def _foreign_codec(start: bytes) -> str | None:
+    """The coding inside a container that libsndfile knows, once it has failed on the file."""
+    if start.startswith(b"caff"):
+        return _CAF_CODECS.get(start[28:32])
+    if start.startswith(b"OggS"):
+        return next((name for mark, name in _OGG_CODECS.items() if mark in start), None)
+    if start.startswith(b"RIFF") and start[8:16] == b"WAVEfmt ":
+        return _WAV_CODECS.get(int.from_bytes(start[20:22], "little"))
+    return "AVI" if start.startswith(b"RIFF") and start[8:12] == b"AVI " else None
+
+
 def probe(path: Path) -> SoundInfo:
     import soundfile
 
     try:
         with path.open("rb") as file:
-            start = file.read(12)
+            start = file.read(_HEAD_BYTES)
     except OSError as error:
         raise IolaError(f"Cannot read {path}: {error.strerror or error}.") from error
     if kind := foreign_format(start):
-        raise IolaError(
-            f"{path} is {kind} sound, which Iola cannot read. Convert it to WAV or FLAC in an "
-            f'audio editor, or with: ffmpeg -i "{path.name}" "{path.stem}.flac"'
-        )
+        raise _needs_converting(path, kind)
     try:
         with path.open("rb") as file, soundfile.SoundFile(file) as sound:
             info = SoundInfo(sound.frames, sound.samplerate, sound.channels)
     except (RuntimeError, TypeError, ValueError) as error:
+        if kind := _foreign_codec(start):
+            raise _needs_converting(path, kind) from error
+        if start.startswith(b"RIFF") and (other := _OTHER_RIFFS.get(start[8:12])):
+            raise IolaError(f"{path} is {other}, not sound.") from error
         raise IolaError(
             f"{path} is damaged, or is not WAV, AIFF, FLAC, Ogg or MP3 sound. Export it again."
         ) from error
@@ -71,6 +103,11 @@ def probe(path: Path) -> SoundInfo:
         raise IolaError(f"{path} holds no sound. Export it again.")
     if info.frames >= _UNKNOWN_LENGTH:
         raise IolaError(f"{path} is cut short or does not state its length. Export it again.")
+    if info.rate_hz < RATES_HZ[0] and (info.channels > 2 or info.rate_hz <= _FASTEST_SENSOR_HZ):
+        raise IolaError(
+            f"{path} has only {info.rate_hz} samples a second, so it is a sensor's recording and "
+            "not sound. Export it as CSV from the sensor's software."
+        )
     if not RATES_HZ[0] <= info.rate_hz <= RATES_HZ[1]:
         raise IolaError(
             f"{path} has a sample rate of {info.rate_hz} Hz. Export it at 8 to 192 kHz."

@@ -9,6 +9,8 @@ from typing import TYPE_CHECKING, Any, TypeVar
 
 import click
 
+from iola.core.errors import IolaError
+
 if TYPE_CHECKING:
     from iola.core.observations import Placement
     from iola.profile import Profile
@@ -41,6 +43,17 @@ def _together(*options: Callable[[_Command], _Command]) -> Callable[[_Command], 
     return decorate
 
 
+def _parsed_unit(_: click.Context, __: click.Parameter, text: str | None) -> str | float | None:
+    if text is None:
+        return None
+    from iola.walks.gravity import parse_unit
+
+    try:
+        return parse_unit(text)
+    except IolaError as error:
+        raise click.BadParameter(str(error)) from error
+
+
 def walk_options(command: _Command) -> _Command:
     """Adds `rate_hz` and `unit`, for `load_walk`."""
     return _together(
@@ -53,8 +66,9 @@ def walk_options(command: _Command) -> _Command:
         ),
         click.option(
             "--unit",
-            type=click.Choice(["g", "mg", "m/s2"]),
-            help="The unit of acceleration, for a table that leaves it in doubt.",
+            callback=_parsed_unit,
+            metavar="g|mg|m/s2|COUNTS",
+            help="The unit of acceleration, or the raw counts that make 1 g.",
         ),
     )(command)
 
@@ -64,12 +78,13 @@ class WalkReader:
     """Reads a walk as the flags ask, and tells the user what was assumed. It pickles."""
 
     rate_hz: float | None = None
-    unit: str | None = None
+    unit: str | float | None = None
+    columns: str | None = None
 
     def __call__(self, path: Path) -> "Walk":
         from iola.walks.read import load_walk
 
-        walk = load_walk(path, rate_hz=self.rate_hz, unit=self.unit)
+        walk = load_walk(path, rate_hz=self.rate_hz, unit=self.unit, columns=self.columns)
         for note in walk.notes:
             click.echo(f"iola: {note}", err=True)
         return walk
@@ -79,10 +94,18 @@ def reader_options(command: Callable[..., Any]) -> Callable[..., Any]:
     """Adds the flags that say how to read a walk, and passes them as one `read_walk`."""
 
     @functools.wraps(command)
-    def gathered(rate_hz: float | None, unit: str | None, **others: Any) -> Any:
-        return command(read_walk=WalkReader(rate_hz, unit), **others)
+    def gathered(
+        rate_hz: float | None, unit: str | float | None, columns: str | None, **others: Any
+    ) -> Any:
+        return command(read_walk=WalkReader(rate_hz, unit, columns), **others)
 
-    return walk_options(gathered)
+    columns_option = click.option(
+        "--columns",
+        metavar="TIME,X,Y,Z",
+        help="Which columns to read, by name or number. X,Y,Z will do, or a list's TIME. "
+        "TIME may end in its unit, as in 4:ms.",
+    )
+    return walk_options(columns_option(gathered))
 
 
 placement_option = click.option(

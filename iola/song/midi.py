@@ -1,5 +1,6 @@
 """A take's Standard MIDI File: its messages and its tempo map, counted in quarter notes."""
 
+import io
 from dataclasses import dataclass, field
 from pathlib import Path
 
@@ -37,6 +38,23 @@ class MidiTake:
         return list(map(float, starts_s[at] + (quarters - starts[at]) * lengths_s[at]))
 
 
+def _known_chunks(data: bytes) -> bytes:
+    """The header and the tracks. The standard asks a reader to skip any other chunk."""
+    if data.startswith(b"RIFF"):
+        data = data[max(data.find(b"MThd"), 0) :]  # Windows wraps the same file as RMID.
+    chunks, at = [], 0
+    while at + 8 <= len(data):
+        end = at + 8 + int.from_bytes(data[at + 4 : at + 8], "big")
+        chunks.append(data[at:end])
+        at = end
+    header, *others = chunks
+    tracks = [chunk for chunk in others if chunk.startswith(b"MTrk")]
+    # Some writers count their own chunks among the tracks.
+    if tracks and at == len(data) and int.from_bytes(header[10:12], "big") == len(others):
+        header = header[:10] + len(tracks).to_bytes(2, "big") + header[12:]
+    return b"".join([header, *tracks])
+
+
 def read_midi(path: Path) -> MidiTake:
     """The message of its IolaError follows the file's name."""
     import mido
@@ -44,7 +62,7 @@ def read_midi(path: Path) -> MidiTake:
     if path.stat().st_size > MAX_BYTES:
         raise IolaError(f"is over the limit of {MAX_BYTES // 1000:,} kB. Export just this passage.")
     try:
-        file = mido.MidiFile(path, clip=True)
+        file = mido.MidiFile(file=io.BytesIO(_known_chunks(path.read_bytes())), clip=True)
     except Exception as error:  # mido lets out whatever a bad byte happens to cause.
         raise IolaError("is damaged, or is not a Standard MIDI File. Export it again.") from error
     if file.ticks_per_beat <= 0:

@@ -53,7 +53,7 @@ def number(cell: str, grouping: str = "") -> float:
             return float(cell)
     if len(cell) > _LONGEST_CELL or not re.search(r"\d", cell):
         return nan
-    text = cell.translate(_PLAIN).strip()
+    text = cell.translate(_PLAIN).strip().removesuffix(";")
     if _SPACED.fullmatch(text):
         text = text.replace(" ", "")
     for mark, pattern in _GROUPED.items():

@@ -1,7 +1,8 @@
 """A list of footfalls: a walk in itself, or the labels of a recording."""
 
 import re
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
+from pathlib import Path
 
 import numpy as np
 
@@ -10,10 +11,16 @@ from iola.core.errors import IolaError, did_you_mean
 from iola.core.observations import Foot, Footfall
 from iola.text import quoted
 from iola.walks import stamps
+from iola.walks.believable import check_list
 from iola.walks.cells import MISSING, is_value, numbers
-from iola.walks.columns import named, rises, says, time_column, time_unit_s, value_columns, words
+from iola.walks.choice import Choice
+from iola.walks.columns import named, rises, time_unit_s, unknown_axes, value_columns
+from iola.walks.inference import find_time
 from iola.walks.layout import is_comment
+from iola.walks.names import says, words
+from iola.walks.notes import Assumptions
 from iola.walks.table import Table
+from iola.walks.walk import FootfallWalk
 from iola.walks.wild_times import EARLY_S, lone_end_row, wild_row
 
 MAX_FOOTFALLS = 500_000
@@ -25,8 +32,10 @@ _FEET = {
     "l": "left",
     "r": "right",
 }
-_DENSE_S, _DENSE_ROWS = 0.06, 50
-"""So many rows, so close on average, are a sensor's samples: nobody takes 1,000 steps a minute."""
+_TOE_OFF = re.compile(
+    r"(left|right|[lr])?[ _-]?((toe|foot)[ _-]?off|(?-i:TO))([ _-]?(left|right|[lr]))?", re.I
+)
+_HEAD_ROWS = 50
 _SLOWEST_S = 100.0
 """Unnamed times that are usually further apart than this are in a finer unit than seconds."""
 
@@ -39,11 +48,17 @@ class StepList:
     feet: tuple[str, ...]
     lines: list[int]
     others: dict[str, Times]
-    dated: bool = False
+    dated: bool
+    time: int
+    """The column."""
+    guessed_unit_s: float | None
+    toe_offs: int
+    """The rows that were left out, because they mark a foot leaving the ground."""
 
 
-def read_steps(table: Table, *others: str) -> StepList:
-    time, foot = time_column(table), named(table, "foot|feet|side")
+def read_steps(table: Table, *others: str, choice: Choice | None = None) -> StepList:
+    choice = choice or Choice(find_time(table), None)
+    time, foot = choice.time, named(table, "foot|feet|side")
     foot = _unnamed_foot_column(table) if foot is None else foot
     if time is None and len(lone := value_columns(table)) == 1 and rises(table, lone[0]):
         time = lone[0] if table.width == 1 or foot is not None else None
@@ -57,6 +72,7 @@ def read_steps(table: Table, *others: str) -> StepList:
     feet: list[str] = []
     lines: list[int] = []
     values: dict[str, list[float]] = {name: [] for name in columns}
+    event, toe_offs = _toe_off_column(table), 0
     for rows in table.rows():
         read = reader.read(rows)
         extras = {name: numbers(rows.column(at), table.grouping) for name, at in columns.items()}
@@ -66,6 +82,9 @@ def read_steps(table: Table, *others: str) -> StepList:
             if not abs(stamp) < stamps.MAX_STAMP:
                 if not last and not _is_remark(cells, time):
                     raise IolaError(f"{table.at(line)}: {quoted(cells[time])} is not a time.")
+                continue
+            if event is not None and _TOE_OFF.fullmatch(cells[event].strip()):
+                toe_offs += 1
                 continue
             word = "" if foot is None else cells[foot].strip().lower()
             if last and times and _is_cut(stamp, times[-1], cells[time], word, feet[-1]):
@@ -85,23 +104,36 @@ def read_steps(table: Table, *others: str) -> StepList:
             raise IolaError(f"{table.name} lists over {MAX_FOOTFALLS:,} footfalls, the limit.")
     raw = np.array(times)
     epoch_s = stamps.epoch_unit_s(np.sort(raw)[len(raw) // 2]) if times else None
-    unit_s = 1.0 if reader.is_clock else time_unit_s(table, time) or _unit_s(raw)
+    stated_s = 1.0 if reader.is_clock else choice.time_unit_s or time_unit_s(table, time)
+    unit_s = stated_s or _unit_s(raw)
     dated = epoch_s == unit_s or (reader.is_clock and bool(times) and raw.min() > 600)
     arrays = {name: np.array(column) for name, column in values.items()}
-    return StepList(
-        raw if unit_s == 1 else np.round(raw * unit_s, 6), tuple(feet), lines, arrays, dated
-    )
+    times_s = raw if unit_s == 1 else np.round(raw * unit_s, 6)
+    guessed_s = None if stated_s or dated or unit_s == 1 else unit_s
+    return StepList(times_s, tuple(feet), lines, arrays, dated, time, guessed_s, toe_offs)
 
 
-def read_footfalls(table: Table) -> tuple[Footfall, ...]:
-    unnamed_sensors = not table.header and len(value_columns(table)) > 3
+def read_list(path: Path, table: Table, choice: Choice) -> FootfallWalk:
     some_axes = sum(says("[xyz]", words(name)) for name in table.header) > 1
-    if unnamed_sensors or (some_axes and named(table, "foot") is None):
+    if some_axes and named(table, "foot") is None and not choice.time_given:
         raise not_a_walk(table)
-    steps = read_steps(table, "reported_s", "force")
+    steps = read_steps(table, "reported_s", "force", choice=choice)
+    assumed = Assumptions(table, replace(choice, time=steps.time, time_guessed=False))
+    feet_named = any(foot != "unknown" for foot in steps.feet)
+    if not choice.time_given and check_list(
+        table, steps.time, steps.times_s, feet_named, steps.dated
+    ):
+        assumed.of_footfalls()
+    if steps.guessed_unit_s:
+        assumed.of_time_unit(steps.guessed_unit_s)
+    notes = [*table.notes, *assumed.notes()]
+    if steps.toe_offs:
+        notes.append(f"{table.name}: {steps.toe_offs:,} rows that mark a toe-off were left out.")
+    return FootfallWalk(path, _footfalls(table, steps), notes=tuple(notes))
+
+
+def _footfalls(table: Table, steps: StepList) -> tuple[Footfall, ...]:
     times_s = steps.times_s
-    if len(times_s) >= _DENSE_ROWS and np.ptp(times_s[:_DENSE_ROWS]) < _DENSE_S * _DENSE_ROWS:
-        raise not_a_walk(table)
     reported_s = steps.others.get("reported_s", times_s)
     reported_s = np.where(np.isfinite(reported_s), reported_s, times_s)
     _refuse_wild_time(table, steps, reported_s)
@@ -145,9 +177,11 @@ def _refuse_wild_time(table: Table, steps: StepList, reported_s: Times) -> None:
 
 def not_a_walk(table: Table) -> IolaError:
     found = ", ".join(map(quoted, table.header[:8])) if table.header else "no header"
+    if len(value_columns(table)) > 3:
+        return unknown_axes(table)
     return IolaError(
-        f"{table.name} is not a walk that Iola knows: it has {found}. Name the columns "
-        "time_s,x_g,y_g,z_g for an accelerometer, or time_s,foot for a list of footfalls."
+        f"{table.name} is not a walk that Iola knows: it has {found}. A walk has three axes of "
+        "acceleration (time_s,x_g,y_g,z_g), or a time for each footfall (time_s,foot)."
     )
 
 
@@ -159,6 +193,18 @@ def _foot(word: str) -> Foot:
 def _unnamed_foot_column(table: Table) -> int | None:
     for column in range(table.width):
         if any(_FEET.get(row[column].lower(), "unknown") != "unknown" for row in table.sample):
+            return column
+    return None
+
+
+def _toe_off_column(table: Table) -> int | None:
+    """Gait labs list each foot's landing and its leaving in one column of events."""
+    for column in range(table.width):
+        if (
+            0
+            < sum(bool(_TOE_OFF.fullmatch(row[column])) for row in table.sample)
+            < len(table.sample)
+        ):
             return column
     return None
 
@@ -178,7 +224,7 @@ def _is_cut(stamp: float, previous: float, cell: str, word: str, previous_foot: 
 
 
 def _unit_s(stamps_read: Times) -> float:
-    steps = np.abs(np.diff(stamps_read[:_DENSE_ROWS]))
+    steps = np.abs(np.diff(stamps_read[:_HEAD_ROWS]))
     if not steps.any():
         return (stamps.epoch_unit_s(stamps_read[0]) if len(stamps_read) else None) or 1.0
     step = float(np.quantile(steps[steps > 0], 0.5, method="lower"))

@@ -3,16 +3,16 @@
 import csv
 import re
 from dataclasses import dataclass
-from itertools import islice
+from itertools import islice, takewhile
 from statistics import median_high
 
 from iola.core.errors import IolaError
-from iola.walks.cells import MISSING, is_value
+from iola.walks.cells import MISSING, is_value, number
+from iola.walks.sheets import MAX_COLUMNS
 
 HEAD_LINES = 200
 """The header and the first rows are looked for within this many lines that are not empty."""
 SAMPLE_ROWS = 30
-MAX_COLUMNS = 1000
 
 # Where two split a table equally well the first wins, since a comma or space may be in a cell.
 _DELIMITERS = ("\t", ";", "|", ",", " ")
@@ -20,6 +20,17 @@ _COLUMN_NAME = re.compile(r"time|stamp|acc|_s\b|\b[xyz]\b", re.I)
 _UNIT = re.compile(r"[(\[]?([mnuµ]?s|sec|m?g|m/s.{1,2}|(deg|rad|°)/s|[uµ]t|deg|hpa)[)\]]?", re.I)
 # Between spaces, a unit in brackets or a time of day belongs to the word before it.
 _SPACED_CELL = re.compile(r'"[^"]*"|\S+(?: +[(\[]\S*| \d\d?:\d\d:\S+)?')
+_AXIS = re.compile(r"(?:(?<![A-Za-z])(?:[Aa](?:cc(?:el)?)?|gF)?)([xyzXYZ])(?![A-Za-z])")
+_LONGEST_TITLE = 300
+_RATES = (
+    re.compile(
+        r"(?:rate|freq(?:uency)?|\bfs|\bodr)[\W_]*(?:hz\W*)?(\d+(?:\.\d+)?)(?![\d.]*\s*(?:k|[mu]?s\b))",
+        re.I,
+    ),
+    re.compile(r"interval[\W_]*ms\W*(\d+(?:\.\d+)?)", re.I),
+    re.compile(r"(\d+(?:[.,]\d+)?)\s*Hz", re.I),
+)
+_OTHER_RATE = re.compile(r"filter|cut|band|pass|baud|bit|heart|gyr|mag|gps|audio", re.I)
 _TITLES_WITH_VALUES = 12
 """So many lines such as `Rate,100` may stand above a header. More are rows."""
 
@@ -51,11 +62,11 @@ def split(line: str, delimiter: str) -> list[str]:
         return line.split(delimiter)
 
 
-def find_layout(lines: list[str], name: str) -> Layout:
+def find_layout(lines: list[str], name: str, delimiter: str = "") -> Layout:
     filled = ((at, line) for at, line in enumerate(lines) if line.strip(' \t,;"\ufeff\x1a'))
     head = dict(islice(filled, HEAD_LINES))
     _refuse_other_text(list(head.values()), name)
-    delimiter = _delimiter(list(head.values()))
+    delimiter = delimiter or _delimiter(list(head.values()))
     cells = {at: _trimmed(split(line, delimiter)) for at, line in head.items()}
     if max(map(len, cells.values())) > MAX_COLUMNS:
         raise IolaError(f"{name} has over {MAX_COLUMNS} columns. Put each sample on its own line.")
@@ -78,8 +89,6 @@ def _refuse_other_text(lines: list[str], name: str) -> None:
         raise IolaError(f"{name} is empty.")
     if re.search(r"[\0-\x08]", "".join(lines[:2])):
         raise IolaError(f"{name} is neither a text table nor a sound file that Iola knows.")
-    if re.match(r'\s*(\[\s*)?(\{\s*("|$)|$)|\s*<[?!h]|\[[\d\[]', lines[0]):
-        raise IolaError(f"{name} is JSON or markup, not a table. Export the recording as CSV.")
 
 
 def _trimmed(cells: list[str]) -> list[str]:
@@ -114,12 +123,16 @@ def _rows_of_values(lines: dict[int, list[str]]) -> list[int]:
 
 def _header(lines: dict[int, list[str]], rows: list[int], end: int) -> tuple[list[str], int]:
     """The names of the columns, and the index of the line where the rows start."""
-    worded = [at for at, row in lines.items() if not any(map(is_value, row))]
+    worded = [at for at, row in lines.items() if _names_axes(row) or not any(map(is_value, row))]
     if not rows:
         named = [at for at in worded if any(map(_COLUMN_NAME.search, lines[at]))] or worded
         return (lines[named[0]], named[0] + 1) if named else ([], end)
     width = median_high(len(lines[at]) for at in rows)
-    wide = [at for at in worded if at < rows[-1] and 2 * len(lines[at]) >= width]
+    wide = [
+        at
+        for at in worded
+        if at < rows[-1] and (2 * len(lines[at]) >= width or _names_axes(lines[at]))
+    ]
     names = [at for at in wide if not all(map(_is_unit, lines[at]))] or wide
     names = [at for at in names if any(map(_COLUMN_NAME.search, lines[at]))] or names
     for first_row in rows[:_TITLES_WITH_VALUES]:
@@ -140,6 +153,28 @@ def _header(lines: dict[int, list[str]], rows: list[int], end: int) -> tuple[lis
             f"{name} ({unit})" if unit else name for name, unit in zip(header, padded, strict=False)
         ]
     return header, above[-1] + 1
+
+
+def _names_axes(row: list[str]) -> bool:
+    """Such a row is a header, whatever someone has worked out in a spreadsheet beside it."""
+    names = takewhile(lambda cell: not is_value(cell), row)
+    return {match[1].lower() for cell in names if (match := _AXIS.search(cell))} == set("xyz")
+
+
+def stated_rate_hz(titles: list[str]) -> float | None:
+    """The samples a second that the lines above a table give, if they give just one rate."""
+    lines = [line[:_LONGEST_TITLE] for line in titles]
+    for pattern in _RATES:
+        found = {
+            1000 / value if "interval" in match[0].lower() else value
+            for line in lines
+            for match in pattern.finditer(line)
+            if (value := number(match[1])) > 0
+            and not _OTHER_RATE.search(line[: match.start(1)][-30:])
+        }
+        if found:
+            return found.pop() if len(found) == 1 else None
+    return None
 
 
 def _is_unit(cell: str) -> bool:

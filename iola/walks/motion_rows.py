@@ -7,11 +7,14 @@ from typing import TypeAlias
 import numpy as np
 from numpy.typing import NDArray
 
+from iola.arrays import Times
 from iola.core.errors import IolaError
 from iola.text import quoted
 from iola.walks.cells import MISSING, number, numbers
 from iola.walks.columns import Axes, named
 from iola.walks.layout import is_comment
+from iola.walks.names import axis_named
+from iola.walks.staggered import AxisGatherer, is_staggered
 from iola.walks.stamps import MAX_STAMP, StampColumn
 from iola.walks.table import Rows, Table
 
@@ -32,6 +35,8 @@ class MotionRows:
 
     def __init__(self, table: Table, time: int | None, axes: Axes) -> None:
         self._time, self._axes = time, axes.columns
+        self._named_in = axes.named_in
+        self._gatherer = AxisGatherer() if is_staggered(table, axes) else None
         clock = named(table, "packet ?counter") if time is None else time
         self.stamps = None if clock is None else StampColumn(table, clock)
         self._sensor, self._age = named(table, "sensor"), named(table, "age ms")
@@ -49,11 +54,14 @@ class MotionRows:
             records["stamp"] = self.stamps.read(rows)
         if self._age is not None:
             records["age_ms"] = numbers(rows.column(self._age), table.grouping)
-        sampled = np.ones(rows.count, bool)
-        for axis, column in enumerate(self._axes):
-            values = numbers(rows.column(column), table.grouping)
-            sampled &= np.abs(values) < MAX_STAMP
-            records["accel"][:, axis] = np.where(sampled, values, 0)
+        values = self._values(table, rows)
+        filled = np.abs(values) < MAX_STAMP
+        sampled = filled[:, 0] & filled[:, 1] & filled[:, 2]
+        if self._gatherer:
+            values[~filled] = np.nan
+            sampled = self._gatherer.gather(records["stamp"], values)
+        values[~sampled] = 0
+        records["accel"] = values
         stamped, pressed = np.abs(records["stamp"]) < MAX_STAMP, self._marked(rows)
         for row in np.flatnonzero(~(stamped & sampled) & ~pressed).tolist():
             if any(cells := rows.row(row)):
@@ -62,7 +70,7 @@ class MotionRows:
                     self._note_fault(table, cells, rows.first_line + row, bool(stamped[row]))
         if rows.unfinished and _is_cut(table, rows.row(rows.count - 1)):
             sampled[-1] = False
-        if self._sensor is not None:
+        if self._sensor is not None and self._sensor != self._named_in:
             names, chosen = rows.column(self._sensor), np.flatnonzero(stamped & sampled)
             records["sensor"][chosen] = [self._number(table, names[row]) for row in chosen.tolist()]
             sampled &= records["sensor"] >= 0
@@ -75,6 +83,13 @@ class MotionRows:
             raise IolaError(f"{self._first_fault} Correct or remove it, and any like it.")
         table.refuse_if_barren(rows, self._kept)
         return kept
+
+    def _values(self, table: Table, rows: Rows) -> Times:
+        values = np.column_stack([numbers(rows.column(at), table.grouping) for at in self._axes])
+        if self._named_in is not None:
+            axes = np.array([axis_named(cell) for cell in rows.column(self._named_in)])
+            values[axes[:, None] != np.array(list("xyz"))] = np.nan
+        return values
 
     def _marked(self, rows: Rows) -> NDArray[np.bool_]:
         """The rows that a column of events calls footfalls."""

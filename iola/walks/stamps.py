@@ -7,7 +7,7 @@ file that is cut short is read as the start of the whole file is.
 import numpy as np
 
 from iola.arrays import Times
-from iola.walks.cells import DAY_S, Calendar, is_clock_time, numbers
+from iola.walks.cells import DAY_S, Calendar, numbers
 from iola.walks.table import Rows, Table
 
 MAX_WALK_S = DAY_S
@@ -27,6 +27,12 @@ _SPREADSHEET_DAYS = (36_000, 73_000)
 """The same years, as a spreadsheet counts them."""
 _STRAY_ROWS = 10
 """A jump forward that is undone within this many rows was a fault in those rows' stamps."""
+_LONE_S = 10.0
+"""A sensor does not take one sample, and then none for this long."""
+_MOST_STRAYS = 10_000
+_SLOWEST_LOG_S = 2.0
+_SLOWEST_MS = 750
+"""Undated steps up to this are ms: as microseconds they would be over 1,300 samples a second."""
 
 
 class StampColumn:
@@ -34,7 +40,7 @@ class StampColumn:
 
     def __init__(self, table: Table, column: int) -> None:
         self._column, self._grouping = column, table.grouping
-        self.is_clock = any(is_clock_time(row[column]) for row in table.sample)
+        self.is_clock = table.has_clock_times(column)
         self._calendar = Calendar()
 
     def read(self, rows: Rows) -> Times:
@@ -59,15 +65,51 @@ def usual_step(stamps: Times) -> float:
 def sample_unit_s(stamps: Times) -> float | None:
     """The unit that gives a sensor's stamps a likely rate."""
     step = abs(usual_step(stamps))
-    spreadsheet = _SPREADSHEET_DAYS[0] < stamps[0] < _SPREADSHEET_DAYS[1]
+    spreadsheet = _SPREADSHEET_DAYS[0] < stamps[0] < _SPREADSHEET_DAYS[1] or 0 < stamps[0] < 1
     for unit_s in (*_UNITS_S, *([DAY_S] if spreadsheet else [])):
         if 1 / RATES_HZ[1] < step * unit_s <= 1 / RATES_HZ[0]:
             return unit_s
     return None
 
 
+def slow_unit_s(stamps: Times) -> float | None:
+    """The unit of a log that is slower than any sensor, whose stamps might pass for finer ones."""
+    step, epoch_s = abs(usual_step(stamps)), epoch_unit_s(stamps[-1])
+    if epoch_s in (1.0, 1e-3) and 1 / RATES_HZ[0] < step * epoch_s <= _SLOWEST_LOG_S:
+        return epoch_s
+    return 1e-3 if 1000 / RATES_HZ[0] < step <= _SLOWEST_MS and not epoch_s else None
+
+
+def lone_ends(times_s: Times) -> list[int]:
+    """The first or the last row, if its time is far from those of a steady run beside it."""
+    if len(times_s) <= 2 * _STRAY_ROWS:
+        return []
+    ends = {0: times_s[: _STRAY_ROWS + 1], -1: times_s[: -_STRAY_ROWS - 2 : -1]}
+    return [
+        row
+        for row, near_s in ends.items()
+        if abs(near_s[0] - near_s[1]) > _LONE_S > np.ptp(near_s[1:])
+    ]
+
+
+def _without_strays(times_s: Times) -> Times:
+    """A few wild stamps in a row, each wild in its own way, are spread between their neighbours."""
+    jumps = np.flatnonzero(np.abs(np.diff(times_s)) > _LONE_S)
+    mended = times_s.copy() if len(jumps) > 1 else times_s
+    for place, first in enumerate(jumps[:_MOST_STRAYS].tolist()):
+        for count, last in enumerate(jumps[place + 1 : place + _STRAY_ROWS].tolist()):
+            rows, span_s = last + 1 - first, times_s[last + 1] - mended[first]
+            short = count > 0 and rows <= _STRAY_ROWS + 1
+            long = _STRAY_ROWS + 1 < rows <= HEAD_ROWS and times_s[first + 1] > mended[first]
+            if (short or long) and 0 <= span_s < min(JUMP_S + rows / RATES_HZ[0], _LONE_S):
+                mended[first : last + 2] = np.linspace(mended[first], times_s[last + 1], rows + 1)
+                break
+    return mended
+
+
 def mend(times_s: Times) -> Times:
     """Times that never fall. Gaps stay; a clock that is set back carries on from where it was."""
+    times_s = _without_strays(times_s)
     steps_s = np.diff(times_s)
     jumps = np.flatnonzero(np.abs(steps_s) > JUMP_S)
     shifts_s = np.zeros(len(times_s))

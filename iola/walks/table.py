@@ -2,13 +2,18 @@
 
 from collections.abc import Iterator
 from dataclasses import dataclass
-from itertools import chain
+from functools import cached_property
+from itertools import chain, islice
 
+from iola.arrays import Times
 from iola.core.errors import IolaError
-from iola.walks.cells import grouping_mark
-from iola.walks.layout import find_layout, split
+from iola.walks.cells import Calendar, grouping_mark, is_clock_time, numbers
+from iola.walks.layout import find_layout, split, stated_rate_hz
+from iola.walks.sensor_tags import find_tags
 from iola.walks.source import Source
 
+_HEAD_LINES = 1000
+"""A few strides at the fastest rates: enough to tell what a column holds."""
 _BARREN_LINES = 100_000
 _LINES_PER_ROW = 30
 """An app that logs all its sensors to one table leaves most rows to the others."""
@@ -38,14 +43,39 @@ class Table:
     def __init__(self, source: Source) -> None:
         self.name, self.stem = source.name, source.stem
         lines = next(source.pieces, "").split("\n")
-        layout = find_layout(lines, self.name)
+        layout, pieces = find_layout(lines, self.name, source.delimiter), source.pieces
+        if tags := find_tags(lines, layout):
+            lines[layout.start :] = tags.sift("\n".join(lines[layout.start :])).split("\n")
+            layout, pieces = find_layout(lines, self.name, layout.delimiter), map(tags.sift, pieces)
+        self.stated_rate_hz = stated_rate_hz([*source.titles, *lines[: layout.start][:_HEAD_LINES]])
+        self.notes = source.notes
+        self._place = source.place
+        self._head_lines = list(islice(filter(None, lines[layout.start :]), _HEAD_LINES))
+        self._heads: dict[int, Times] = {}
         self.header, self.sample, self.width = layout.header, layout.sample, layout.width
         self.grouping = grouping_mark(cell for row in self.sample for cell in row)
         self._delimiter, self._first_line = layout.delimiter, layout.start + 1
-        self._pieces = chain(["\n".join(lines[layout.start :])], source.pieces)
+        self._pieces = chain(["\n".join(lines[layout.start :])], pieces)
 
     def at(self, line: int) -> str:
-        return f"{self.name}, line {line}"
+        return f"{self.name}, {self._place(line)}"
+
+    def has_clock_times(self, column: int) -> bool:
+        return any(is_clock_time(row[column]) for row in self.sample)
+
+    def head(self, column: int) -> Times:
+        """A column's first rows as numbers, or as seconds if it holds clock times."""
+        if column not in self._heads:
+            cells = self._head_rows.column(column)
+            clock = self.has_clock_times(column)
+            self._heads[column] = (
+                Calendar().seconds(cells) if clock else numbers(cells, self.grouping)
+            )
+        return self._heads[column]
+
+    @cached_property
+    def _head_rows(self) -> Rows:
+        return self._rows("\n".join(self._head_lines), self._first_line)
 
     def refuse_if_barren(self, rows: Rows, kept: int) -> None:
         """A line that is no row is slow to examine, so a file of little else is given up on."""

@@ -49,20 +49,24 @@ class SoundWalk:
     path: Path
     duration_s: float
     notes: tuple[str, ...] = ()
+    later: tuple[Path, ...] = ()
+    """The files in which a long recording goes on."""
 
     def readings(self) -> Iterator[Sound]:
         import soundfile
 
-        with self.path.open("rb") as raw, soundfile.SoundFile(raw) as file:
-            rate_hz, done = file.samplerate, 0
-            try:
-                while len(frames := file.read(int(CHUNK_S * rate_hz), "float32", always_2d=True)):
-                    mono = np.nan_to_num(frames, posinf=0, neginf=0).mean(axis=1)
-                    yield Sound(done / rate_hz, rate_hz, mono)
-                    done += len(frames)
-            except soundfile.LibsndfileError as error:
-                place = f"{self.path} is damaged after {done / rate_hz:.0f} s"
-                raise IolaError(f"{place}. Export it again.") from error
+        done = 0
+        for part in (self.path, *self.later):
+            with part.open("rb") as raw, soundfile.SoundFile(raw) as file:
+                rate_hz, size = file.samplerate, int(CHUNK_S * file.samplerate)
+                try:
+                    while len(frames := file.read(size, "float32", always_2d=True)):
+                        mono = np.nan_to_num(frames, posinf=0, neginf=0).mean(axis=1)
+                        yield Sound(done / rate_hz, rate_hz, mono)
+                        done += len(frames)
+                except soundfile.LibsndfileError as error:
+                    place = f"{part} is damaged after {done / rate_hz:.0f} s"
+                    raise IolaError(f"{place}. Export it again.") from error
 
 
 @dataclass(frozen=True, slots=True, eq=False)

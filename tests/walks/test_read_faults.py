@@ -1,4 +1,5 @@
 import gzip
+import re
 from contextlib import suppress
 
 import numpy as np
@@ -28,11 +29,23 @@ def with_stamps(change):
         lambda t: t - 1 * (t >= 2),
         lambda t: t + 1e8 * (t == 2),
         lambda t: t - 5000 * (2 <= t < 2.5),
+        lambda t: t + 900 * (2 <= t < 2.5),
+        lambda t: {2: 500, 2.01: 900}.get(t, t),
+        lambda t: t or 100,
+        lambda t: t or -4000,
+        lambda t: 100 if t == 3.99 else t,
     ],
-    ids=["summer time ends", "set back", "one wild stamp", "a run of wild stamps"],
-)
-def test_a_clock_that_jumps_is_mended(tmp_path, change):
-    assert_clean(read(tmp_path, with_stamps(change)))
+    ids=[
+        "summer time ends", "set back", "one wild stamp", "a run of early stamps",
+        "a run of late stamps", "two wild stamps", "first late", "first early", "last late",
+    ],
+)  # fmt: skip
+def test_a_clock_that_jumps_is_mended_and_the_line_named(tmp_path, change):
+    walk = read(tmp_path, with_stamps(change))
+    assert_clean(walk)
+    assert walk.origin_s == pytest.approx(5000)
+    (note,) = walk.notes
+    assert re.search("line (2|202|401): the time jumps", note)
 
 
 def test_stamps_out_of_order_never_fall_and_move_no_others(tmp_path):

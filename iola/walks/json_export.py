@@ -1,0 +1,323 @@
+"""An app's JSON, as a table.
+
+Apps nest their samples in every way, so none is looked for by its keys. Each list of like things
+becomes a table, and the one with three axes of acceleration is taken.
+"""
+
+import json
+import re
+from collections.abc import Iterator
+from dataclasses import dataclass, field
+from functools import lru_cache
+from itertools import chain
+from typing import IO, Any
+
+import numpy as np
+
+from iola.core.errors import IolaError
+from iola.text import quoted
+from iola.walks.names import axis_groups, is_other_sensor, is_time, says, words
+from iola.walks.sheets import MAX_COLUMNS, Sheet, best_named, cell_text
+
+MAX_CHARACTERS = 250_000_000
+MAX_VALUES = 10_000_000
+"""Half an hour of seven sensors at 100 Hz. More would not fit in a gigabyte."""
+MAX_CONTAINERS = 2_000_000
+MAX_LISTS = 1000
+
+_BETWEEN = re.compile(r"[\s,]*")
+_TAGS = ("sensor", "name", "type", "sensorName", "sensorType", "sensor_name", "sensor_type")
+_LONGEST_NAME = 100
+_MANY_KEYS = 20
+"""An object with so many objects in it is a list with keys, as Firebase writes them."""
+_MOST_TITLES = 100
+
+
+def read_json(stream: IO[str], name: str) -> Sheet:
+    tables = _Tables(name)
+    try:
+        for document in _documents(_text(stream, name)):
+            tables.visit(document, "", _Outer())
+    except json.JSONDecodeError as error:
+        raise IolaError(
+            f"{name}, line {error.lineno}, column {error.colno}: this JSON is damaged or cut "
+            "short. Export it again."
+        ) from error
+    except RecursionError as error:
+        raise IolaError(f"{name} is JSON that is nested too deep to be a recording.") from error
+    except (ValueError, OverflowError) as error:
+        raise IolaError(f"{name} is JSON with a number too long to be a reading.") from error
+    return tables.best()
+
+
+def _text(stream: IO[str], name: str) -> str:
+    text, values, containers = "", 0, 0
+    while piece := stream.read(1 << 20):
+        text += piece
+        values += piece.count(",")
+        containers += piece.count("{") + piece.count("[")
+        if len(text) > MAX_CHARACTERS or values > MAX_VALUES or containers > MAX_CONTAINERS:
+            raise IolaError(
+                f"{name} is over the limit for JSON: {MAX_CHARACTERS // 10**6} MB, {MAX_VALUES:,} "
+                f"values, or {MAX_CONTAINERS:,} objects and lists. Export it as CSV."
+            )
+    return text
+
+
+def _documents(text: str) -> Iterator[Any]:
+    """The records of an outermost list, or of JSON Lines, one at a time. The last may be cut."""
+    decode = json.JSONDecoder().raw_decode
+    opened = re.match(r"\s*\[(?=\s*\{)", text)
+    at, count = opened.end() if opened else 0, 0
+    while (gap := _BETWEEN.match(text, at)) and (at := gap.end()) < len(text):
+        if opened and text[at] == "]":
+            opened, at = None, at + 1
+            continue
+        if text[at] not in "[{":
+            raise json.JSONDecodeError("", text, at)
+        try:
+            document, at = decode(text, at)
+        except json.JSONDecodeError as error:
+            if count and not re.search(r"[\]}]", text[error.pos :]):
+                return
+            raise
+        count += 1
+        # In JSON Lines, a bare list is one row.
+        alone = count == 1 and not text[at : at + 100].strip()
+        yield document if alone or isinstance(document, dict) else [document]
+
+
+@dataclass(slots=True)
+class _Outer:
+    """What the object around a list says of it."""
+
+    scalars: dict[str, Any] = field(default_factory=dict)
+    lists: dict[str, list[Any]] = field(default_factory=dict)
+
+
+@dataclass(slots=True)
+class _Table:
+    columns: dict[str, None] = field(default_factory=dict)
+    lines: list[str] = field(default_factory=list)
+    titles: list[str] = field(default_factory=list)
+    packet_time: str = ""
+    packets: dict[int, Any] = field(default_factory=dict)
+    """The stamp of each packet of samples, by its first row."""
+
+    def sheet(self, name: str) -> Sheet:
+        header, lines = list(self.columns), iter(self.lines)
+        if len(self.packets) > 1 and not any(map(_is_time, header)):
+            stamps = _spread(self.packets, len(self.lines))
+            header = [self.packet_time, *header] if header else []
+            lines = map("\t".join, zip(stamps, self.lines, strict=True))
+        above = ["\t".join(map(cell_text, header))] if header else []
+        return Sheet(name, chain(above, lines), bool(header), self.titles)
+
+
+def _spread(packets: dict[int, Any], count: int) -> list[str]:
+    """A stamp for each sample. A packet's own is its first sample's."""
+    sizes = np.diff([*packets, count])
+    try:
+        stamps = np.array([float(stamp) for stamp in packets.values()])
+    except (TypeError, ValueError):
+        stamps = np.full(len(packets), np.nan)
+    if not (np.abs(stamps) < 1e20).all():
+        texts = [cell_text(stamp) for stamp in packets.values()]
+        rows = [text for text, size in zip(texts, sizes, strict=True) for _ in range(size)]
+    else:
+        periods = np.diff(stamps) / sizes[:-1]
+        usual = np.median(periods)
+        # After a lost packet, the samples keep their usual spacing and the gap stays.
+        periods = np.append(np.where(np.abs(periods - usual) < usual / 2, periods, usual), usual)
+        places = np.arange(sizes.sum()) - np.repeat(np.cumsum(sizes) - sizes, sizes)
+        spread = np.repeat(stamps, sizes) + places * np.repeat(periods, sizes)
+        rows = list(map(repr, spread.tolist()))
+    return [""] * (count - len(rows)) + rows
+
+
+class _Tables:
+    """Every list in a document, by the keys that lead to it."""
+
+    def __init__(self, name: str) -> None:
+        self._name = name
+        self._tables: dict[str, _Table] = {}
+
+    def visit(self, value: Any, path: str, outer: _Outer) -> None:
+        if isinstance(value, dict):
+            if (listed := _as_list(value)) is None:
+                return self._record(value, path, outer)
+            value = listed
+        if not value:
+            return
+        if isinstance(value[0], dict):
+            for item in value:
+                if isinstance(item, dict):
+                    self._record(item, path, outer)
+        elif isinstance(value[0], list):
+            rows = [row for row in value if isinstance(row, list)]
+            self._add(path, outer, _column_names(outer, len(rows[0])), rows)
+        else:
+            self._add(path, outer, [], [[item] for item in value])
+
+    def _record(self, record: dict[str, Any], path: str, outer: _Outer) -> None:
+        for key in _TAGS:
+            if isinstance(tag := record.get(key), str) and _names_sensor(tag, key):
+                path = _joined(path, tag.rpartition(".")[2])
+                del record[key]
+                break
+        own = _Outer()
+        _flatten(record, "", own)
+        by_length: dict[int, dict[str, list[Any]]] = {}
+        for key, items in own.lists.items():
+            if not isinstance(items[0], dict | list):
+                by_length.setdefault(len(items), {})[key] = items
+        inner = own
+        if own.lists and outer.scalars:
+            inner = _Outer(
+                dict(list(outer.scalars.items())[:_MOST_TITLES]) | own.scalars, own.lists
+            )
+        for key, items in own.lists.items():
+            if isinstance(items[0], dict | list):
+                self.visit(items, _joined(path, key), _Outer(inner.scalars, inner.lists))
+        for columns in by_length.values():
+            where = _joined(path, next(iter(columns)))
+            rows = zip(*columns.values(), strict=True)
+            self._add(where, _Outer(inner.scalars), list(columns), rows)
+        if own.scalars:
+            table = self._table(path, outer, own.scalars)
+            table.lines.append("\t".join([cell_text(own.scalars.get(at)) for at in table.columns]))
+
+    def _add(self, path: str, outer: _Outer, names: list[str], rows: Any) -> None:
+        table = self._table(path, outer, dict.fromkeys(names))
+        if names and list(table.columns)[: len(names)] != names:
+            named = (dict(zip(names, row, strict=False)) for row in rows)
+            rows = ([row.get(name) for name in table.columns] for row in named)
+        table.lines.extend("\t".join(map(cell_text, row[: MAX_COLUMNS + 1])) for row in rows)
+
+    def _table(self, path: str, outer: _Outer, names: dict[str, Any]) -> _Table:
+        if (table := self._tables.get(path)) is None:
+            if len(self._tables) >= MAX_LISTS:
+                raise IolaError(f"{self._name} is JSON with over {MAX_LISTS:,} different lists.")
+            table = self._tables[path] = _Table()
+            first = list(outer.scalars.items())[:_MOST_TITLES]
+            table.titles = [f"{key}: {cell_text(value)}" for key, value in first]
+        if not names.keys() <= table.columns.keys():
+            table.columns |= dict.fromkeys(names)
+            if len(table.columns) > MAX_COLUMNS:
+                raise IolaError(f"{self._name} is JSON with over {MAX_COLUMNS:,} keys to a record.")
+        if outer.scalars:
+            # Only a packet's first row takes its stamp.
+            if times := [key for key in outer.scalars if _is_time(key)]:
+                table.packet_time = (
+                    times[-1] if table.packet_time not in times else table.packet_time
+                )
+                table.packets[len(table.lines)] = outer.scalars[table.packet_time]
+            outer.scalars = {}
+        return table
+
+    def best(self) -> Sheet:
+        tables = self._tables
+        own = {path: table for path, table in tables.items() if not _is_other(path, table)}
+        most = max((len(table.lines) for table in own.values()), default=0)
+        long = [path for path, table in own.items() if len(table.lines) > 1]
+        paths = [path for path in long if _has_axes(own[path])]
+        paths = paths or [path for path in long if says(r"\w*acc\w*|foot\w*|steps?", words(path))]
+        paths = paths or [path for path in long if len(own[path].lines) == most]
+        last_words = [_last_name(path) for path in paths]
+        found = [paths[at] for at in best_named(last_words)]
+        if len(found) > 1:
+            raise IolaError(
+                f"{self._name} holds several lists that may be the walk "
+                f"({', '.join(map(quoted, found[:4]))}). Export just one sensor."
+            )
+        if not found:
+            lists = [
+                quoted(path) for path, table in tables.items() if path and len(table.lines) > 1
+            ]
+            only = f", only {', '.join(lists[:4])}" if lists else ""
+            raise IolaError(
+                f"{self._name} is JSON with no list of accelerometer samples or footfalls{only}. "
+                "Export the accelerometer, as JSON or CSV."
+            )
+        return own[found[0]].sheet(_last_name(found[0]))
+
+
+def _flatten(record: dict[str, Any], prefix: str, into: _Outer) -> None:
+    for key, value in record.items():
+        name = _joined(prefix, key, " ") if prefix or len(key) > _LONGEST_NAME else key
+        if isinstance(value, dict):
+            if (listed := _as_list(value)) is None:
+                _flatten(value, name, into)
+            else:
+                into.lists[name] = listed
+        elif not isinstance(value, list):
+            into.scalars[name] = value
+        elif len(value) == 3 and isinstance(value[0], int | float) and _may_be_vector(name):
+            into.scalars |= {
+                f"{name} {axis}": item for axis, item in zip("xyz", value, strict=True)
+            }
+        elif value:
+            into.lists[name] = value
+
+
+def _as_list(record: dict[str, Any]) -> list[Any] | None:
+    """An object whose keys only number its items, as pandas writes a column."""
+    if len(record) < _MANY_KEYS:
+        return None
+    listed = all(map(str.isdecimal, record)) or all(isinstance(v, dict) for v in record.values())
+    return list(record.values()) if listed else None
+
+
+def _column_names(outer: _Outer, width: int) -> list[str]:
+    """Rows that are bare lists may have their names in a list beside them."""
+    for items in outer.lists.values():
+        if len(items) == width <= MAX_COLUMNS:
+            names = [
+                f"{item.get('name')} ({item.get('units', item.get('unit', ''))})"
+                if isinstance(item, dict) and isinstance(item.get("name"), str)
+                else item
+                for item in items
+            ]
+            if all(isinstance(name, str) for name in names) and len(set(names)) == width:
+                return [cell_text(name) for name in names]
+    return []
+
+
+def _joined(path: str, key: str, mark: str = "\t") -> str:
+    return f"{path}{mark}{cell_text(key)}".strip()[-_LONGEST_NAME:]
+
+
+def _last_name(path: str) -> str:
+    """The innermost key that names a sensor, or else the innermost."""
+    keys = path.split("\t")
+    return next((key for key in reversed(keys) if _names_sensor(key, "")), keys[-1])
+
+
+@lru_cache(maxsize=1024)
+def _names_sensor(tag: str, key: str) -> bool:
+    """Otherwise a `type` or `name` is an ordinary column, such as which foot it was."""
+    name = words(tag[:_LONGEST_NAME])
+    if key.startswith("sensor"):
+        return not says(r"left|right|\d+", name) or says(r"\w*acc\w*", name)
+    return says(r"\w*acc\w*|location|baro\w*|light", name) or is_other_sensor(name)
+
+
+@lru_cache(maxsize=1024)
+def _is_time(key: str) -> bool:
+    return is_time(words(key))
+
+
+@lru_cache(maxsize=1024)
+def _may_be_vector(key: str) -> bool:
+    return not says("[xyz]|steps|foot\\w*", words(key)) and not _is_time(key)
+
+
+def _is_other(path: str, table: _Table) -> bool:
+    return is_other_sensor(words(_last_name(path))) and not any(
+        says(r"\w*acc\w*", name) for name in axis_groups(list(table.columns))
+    )
+
+
+def _has_axes(table: _Table) -> bool:
+    groups = axis_groups(list(table.columns))
+    return any(len(axes) == 3 and not is_other_sensor(name) for name, axes in groups.items())
