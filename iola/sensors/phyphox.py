@@ -2,7 +2,9 @@
 
 import http.client
 import threading
+from collections.abc import Iterator
 from contextlib import closing
+from itertools import islice
 from math import inf
 from urllib.parse import urlsplit
 
@@ -20,6 +22,8 @@ RETRY_S = 0.5
 STALE_S = 1.0
 """With no new sample for this long, the measurement was paused or cleared on the phone."""
 START_S = 5.0
+CLEAR_EVERY_S = 30.0
+"""For each poll the phone copies all that it has measured, and its sensor waits meanwhile."""
 MAX_DRIFT = 2e-4
 """Two quartz clocks differ by less than this."""
 
@@ -55,6 +59,9 @@ class Phyphox(Sensor):
             ) from error
         self._place = parts.netloc
         self._streamed = False
+        self._must_start = True
+        """At first, and after clearing. Any other pause is the walker's own doing."""
+        self._clear_at_s = CLEAR_EVERY_S
 
     def run(self, inlet: Inlet, stop: threading.Event) -> None:
         while not stop.is_set():
@@ -65,48 +72,78 @@ class Phyphox(Sensor):
                 if not self._streamed:
                     raise self._explained(error) from error
             if self.connected and not stop.is_set():
-                inlet.warn(f"phyphox at {self._place} has stopped sending. Waiting for it.")
+                inlet.warn(
+                    f"phyphox at {self._place} has stopped sending. Waiting for it. Locking the "
+                    'phone stops it: for a pocket, switch on "Proximity lock" in its settings.'
+                )
             self.connected = False
             stop.wait(RETRY_S)
 
     def _follow_experiment(self, inlet: Inlet, stop: threading.Event) -> None:
         """Returns when the phone's clock can no longer be trusted to run on."""
-        experiment = protocol.experiment_from(self._get("/config"))
+        experiment = protocol.experiment_from(self._get(protocol.CONFIG))
         if experiment is None:
             raise IolaError(f'Open "Acceleration with g" in phyphox at {self._place}.')
-        if not self._streamed:
-            # Only at first: a later pause is the walker's own doing.
-            self._get("/control?cmd=start")
-            if not experiment.has_gravity:
-                inlet.warn('Steps are found best with phyphox\'s "Acceleration with g".')
+        if self._must_start:
+            self._get(protocol.START)
+        if not (self._streamed or experiment.has_gravity):
+            inlet.warn('Steps are found best with phyphox\'s "Acceleration with g".')
         clock, session, after_s, heard_s = PhoneClock(), None, None, host_s()
+        latest_s = inf
         while host_s() - heard_s < (STALE_S if self._streamed else START_S):
-            batch = protocol.batch_from(self._get(experiment.query(after_s)), experiment, after_s)
-            if session not in (None, batch.session) or (self.connected and not batch.measuring):
+            query = experiment.query(after_s)
+            if clearing := self.connected and after_s is not None and after_s > self._clear_at_s:
+                # Until it is seen to work: a phone that will not clear is asked ever more rarely.
+                self._must_start, self._clear_at_s = True, 2 * after_s
+            replies = self._poll_and_clear(query) if clearing else iter([self._get(query)])
+            batch = protocol.batch_from(next(replies), experiment, after_s)
+            paused = self.connected and not (batch.measuring or self._must_start)
+            if session not in (None, batch.session) or paused:
                 return
             session = batch.session
-            if batch.phone_s:
+            if batch.phone_s and batch.phone_s[-1] < latest_s:
+                if latest_s < inf:
+                    latest_s, self._clear_at_s = inf, CLEAR_EVERY_S
                 heard_s = host_s()
                 # The first answer only says where the phone's clock stands, and may be old.
                 if after_s is not None:
                     inlet.samples(batch.accel_g, clock.ages_s(np.array(batch.phone_s), heard_s))
                     self.connected = self._streamed = True
+                    self._must_start = clearing
                 after_s = batch.phone_s[-1]
+            if clearing:
+                list(replies)
+                # An iPhone answers first and clears later, so the old samples may come once more.
+                clock, after_s, latest_s = PhoneClock(), 0.0, CLEAR_EVERY_S
             if stop.wait(POLL_S):
                 return
         raise IolaError(f"phyphox at {self._place} sends no samples. Press its play button.")
 
+    def _poll_and_clear(self, query: str) -> Iterator[bytes]:
+        """The poll's reply comes first. The phone then misses about 40 ms, which costs no step.
+
+        Android looks for a start every 40 ms while it measures, but every 400 once it has seen
+        that it is stopped. So one start is sent ahead, and nothing waits for the network between.
+        """
+        return islice(self._get_all(protocol.START, query, protocol.CLEAR, protocol.START), 1, None)
+
+    def _get_all(self, *paths: str) -> Iterator[bytes]:
+        """Pipelined, unless the phone hangs up after each answer."""
+        if (line := self._connection.sock) is None:
+            yield from map(self._get, paths)
+            return
+        host = self._place.encode("idna")
+        requests = (b"GET %b HTTP/1.1\r\nHost: %b\r\n\r\n" % (p.encode(), host) for p in paths)
+        line.sendall(b"".join(requests))
+        for _ in paths:
+            response = http.client.HTTPResponse(line)
+            response.fp = line.makefile("rb", buffering=1)  # A buffer would swallow the next reply.
+            response.begin()
+            yield _body(response)
+
     def _get(self, path: str) -> bytes:
         self._connection.request("GET", path)
-        with self._connection.getresponse() as response:
-            if response.status != http.HTTPStatus.OK:
-                raise ValueError(f"its status is {response.status}")
-            reply, deadline_s = b"", host_s() + TIMEOUT_S
-            while len(reply) <= protocol.MAX_REPLY_BYTES and (piece := response.read1(65536)):
-                reply += piece
-                if host_s() > deadline_s:
-                    raise TimeoutError("timed out")
-            return reply
+        return _body(self._connection.getresponse())
 
     def _explained(self, error: Exception) -> IolaError:
         if isinstance(error, IolaError):
@@ -121,3 +158,15 @@ class Phyphox(Sensor):
         return IolaError(
             f"The answer from {self._place} is not phyphox's: {cause}. Check the address."
         )
+
+
+def _body(response: http.client.HTTPResponse) -> bytes:
+    with response:
+        if response.status != http.HTTPStatus.OK:
+            raise ValueError(f"its status is {response.status}")
+        reply, deadline_s = b"", host_s() + TIMEOUT_S
+        while len(reply) <= protocol.MAX_REPLY_BYTES and (piece := response.read1(65536)):
+            reply += piece
+            if host_s() > deadline_s:
+                raise TimeoutError("timed out")
+        return reply

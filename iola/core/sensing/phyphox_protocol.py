@@ -8,6 +8,8 @@ from urllib.parse import quote
 
 from iola.core.sensing.samples import GRAVITY_M_S2, Vector
 
+CONFIG, START, CLEAR = "/config", "/control?cmd=start", "/control?cmd=clear"
+"""Clearing also stops the measurement, and puts the phone's clock back to 0."""
 MAX_REPLY_BYTES = 4_000_000
 """A few minutes of samples, where a poll brings a twentieth of a second."""
 MAX_ACCEL_G = 1000.0
