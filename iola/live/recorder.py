@@ -5,7 +5,7 @@ import time
 from collections import deque
 from collections.abc import Callable, Collection
 from contextlib import suppress
-from dataclasses import dataclass, replace
+from dataclasses import dataclass
 from itertools import count
 from pathlib import Path
 
@@ -13,7 +13,16 @@ from iola.core.errors import IolaError
 from iola.core.observations import Footfall
 from iola.readings import Reading, Samples, Sound
 from iola.walks import write
-from iola.walks.setup import Change, Setup, part_path, save_setup, setup_path
+from iola.walks.setup import (
+    Change,
+    Note,
+    Setup,
+    SongChange,
+    WalkEnd,
+    part_path,
+    save_setup,
+    setup_path,
+)
 
 FLUSH_S = 0.5
 MAX_WAITING = 10_000
@@ -62,7 +71,8 @@ def free_path(wanted: Path) -> Path:
 
 
 def _family(path: Path) -> list[Path]:
-    others = (path.with_suffix(suffix) for suffix in (".wav", ".steps.csv", ".spans.csv"))
+    suffixes = (".wav", ".part2.wav", ".steps.csv", ".spans.csv")
+    others = (path.with_suffix(suffix) for suffix in suffixes)
     return [path, setup_path(path), part_path(path, 2), *others]
 
 
@@ -86,7 +96,7 @@ class Recorder:
         self._contents, self._setup, self._warn = contents, setup, warn
         self._now_s, self._origin_s = now_s, max(round(now_s(), 2), 0.0)
         self._anchored = not self._origin_s or "motion" not in contents.kinds
-        self._waiting: deque[Reading | Mark | Change] = deque()
+        self._waiting: deque[Reading | Mark | Note] = deque()
         self._overflowed = False
         self._rows: write.MotionRowFormat | None = None
         self._part = 1
@@ -107,7 +117,12 @@ class Recorder:
     def running(self) -> bool:
         return not self._closing.is_set()
 
-    def add(self, item: Reading | Mark | Change) -> None:
+    @property
+    def backlog(self) -> int:
+        """How many items are still to be written."""
+        return len(self._waiting)
+
+    def add(self, item: Reading | Mark | Note) -> None:
         if len(self._waiting) < MAX_WAITING:
             self._waiting.append(item)
         elif self.running and not self._overflowed:
@@ -158,21 +173,28 @@ class Recorder:
             self._closing.set()
             self._close_files()
 
-    def _write(self, item: Reading | Mark | Change) -> None:
+    def _write(self, item: Reading | Mark | Note) -> None:
         match item:
             case Samples():
                 self._write_samples(item)
             case Sound() if self._anchored:
-                self._wav.add_sound(item, self._origin_s)
+                self._write_sound(item)
             case Footfall() if item.time_s >= self._origin_s:
                 self._table.add_rows([write.footfall_row(item, self._origin_s)])
             case Mark() if self._rows:
                 self._table.add_rows([self._rows.of_mark(item.time_s, item.sensor)])
             case Mark() if self._table.header == write.MARKS_HEADER:
                 self._table.add_rows([f"{item.time_s - self._origin_s:.3f},unknown"])
-            case Change() if self._setup:
-                change = replace(item, time_s=round(item.time_s - self._origin_s, 6))
-                self._setup = replace(self._setup, changes=(*self._setup.changes, change))
+            case Change() | SongChange() | WalkEnd() if self._setup:
+                self._setup = self._setup.noting(item, self._origin_s)
+
+    def _write_sound(self, sound: Sound) -> None:
+        while not self._wav.add_sound(sound, self._origin_s):
+            self._wav.flush()
+            self._wav.close()
+            part = self._wav.part + 1
+            self._wav = write.Wav(part_path(self._table_path.with_suffix(".wav"), part), part)
+            self._files.append(self._wav)
 
     def _write_samples(self, samples: Samples) -> None:
         arrival_s = float(samples.arrival_s[0])

@@ -13,7 +13,8 @@ MOTION_HEADER = "timestamp,accelerationX,accelerationY,accelerationZ,sequenceNum
 """The layout of the IolaWalker paper. `timestamp` is the arrival, in ms since 1970."""
 FOOTFALL_HEADER = "time_s,reported_s,foot,force"
 MARKS_HEADER = "time_s,foot"
-MAX_WAV_BYTES = 2**32 - 64
+MAX_WAV_FRAMES = 1_000_000_000
+"""2 GB. The format ends at 4, but some programs read its length as a signed number."""
 _WAV_HEADER = struct.Struct("<4sI4s4sIHHIIHH4sI")
 
 
@@ -77,19 +78,24 @@ class GrowingTable(GrowingFile):
 class Wav(GrowingFile):
     """Mono, 16 bits."""
 
-    def __init__(self, path: Path) -> None:
+    def __init__(self, path: Path, part: int = 1) -> None:
+        self.part = part
         self._rate_hz, self._frames = 48_000, 0
         super().__init__(path, self._header(0))
 
-    def add_sound(self, sound: Sound, origin_s: float) -> None:
-        """Frame 0 is at `origin_s`: earlier sound is left out, and a gap is silence."""
+    def add_sound(self, sound: Sound, origin_s: float) -> bool:
+        """Part 1 begins at `origin_s`: earlier sound is left out, and a gap is silence.
+
+        Returns whether it all fitted. If not, the same sound is to be added to the next part.
+        """
         self._rate_hz = sound.rate_hz
-        gap = round((sound.start_s - origin_s) * sound.rate_hz) - self._frames
-        frames = np.pad(sound.frames, (gap, 0)) if gap > 0 else sound.frames[-gap:]
-        self._frames += len(frames)
-        if 2 * self._frames > MAX_WAV_BYTES:
-            raise OSError(0, "a WAV file holds no more than 4 GB")
+        start = round((sound.start_s - origin_s) * sound.rate_hz) - (self.part - 1) * MAX_WAV_FRAMES
+        gap = max(min(start, MAX_WAV_FRAMES) - self._frames, 0)
+        frames = sound.frames[max(self._frames - start, 0) : max(MAX_WAV_FRAMES - start, 0)]
+        self._frames += gap + len(frames)
+        self.add(bytes(2 * gap))
         self.add(np.clip(np.rint(frames * 32768), -32768, 32767).astype("<i2").tobytes())
+        return start + len(sound.frames) <= MAX_WAV_FRAMES
 
     def _whole(self, written: bytearray) -> int:
         return len(written) // 2 * 2

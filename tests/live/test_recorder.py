@@ -12,6 +12,7 @@ from iola.live import recorder as recording
 from iola.live.recorder import Contents, Mark, Recorder
 from iola.profile import Profile
 from iola.readings import Samples, Sound
+from iola.walks import write
 from iola.walks.labels import load_labels
 from iola.walks.read import load_walk
 from iola.walks.setup import Change, Setup, load_setup, save_setup, setup_path
@@ -78,7 +79,23 @@ def test_a_long_walk_rotates_and_reads_back_whole(tmp_path, monkeypatch):
     assert_same(load_walk(paths[0]).sensors[0], sent)
 
 
-@pytest.mark.parametrize("existing", ["a.csv", "a.wav", "a.steps.csv", "a.iola.json"])
+@pytest.mark.parametrize("lost", [range(0), range(3, 4), range(2, 12)], ids=len)
+def test_a_long_sound_goes_on_in_new_files_with_every_frame_in_its_place(
+    tmp_path, monkeypatch, lost
+):
+    monkeypatch.setattr(write, "MAX_WAV_FRAMES", 3500)
+    whole = np.arange(1, 14_001, dtype=np.float32).reshape(14, 1000) / 32768
+    items = [Sound(n / 8, 8000, whole[n].copy()) for n in range(14) if n not in lost]
+    whole[lost] = 0
+    paths = record(tmp_path / "a.wav", items, Contents({"sound"}))
+    assert [path.name for path in paths] == ["a.wav", "a.part2.wav", "a.part3.wav", "a.part4.wav"]
+    parts = [soundfile.read(path, dtype="float32")[0] for path in paths]
+    np.testing.assert_array_equal(parts, whole.reshape(4, 3500))
+
+
+@pytest.mark.parametrize(
+    "existing", ["a.csv", "a.wav", "a.part2.wav", "a.steps.csv", "a.iola.json"]
+)
 def test_no_file_is_overwritten_or_adopted(tmp_path, existing):
     (tmp_path / existing).write_text("mine")
     assert record(tmp_path / "a.csv", packets(9)) == [tmp_path / "a-2.csv"]
