@@ -25,6 +25,8 @@ class Board:
     name: str = "MetaWear"
     chip: tuple[int, ...] = (1, 1)
     """The id and revision of a MetaWear's accelerometer."""
+    frame_bytes: int = 20
+    """Of a WitMotion."""
     interval_s: float = 0.03
     """Packets leave in a burst this often."""
     loss: float = 0.0

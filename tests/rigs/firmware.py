@@ -79,7 +79,7 @@ class WitMotion:
     service, commands, notifications = (f"0000ffe{n}-0000-1000-8000-00805f9a34fb" for n in "594")
 
     def __init__(self, walk, plan):
-        self.advertised = []
+        self.advertised, self._frame_bytes = [], plan["frame_bytes"]
         self._sampler, self._rate_hz, self._unlocked = Sampler(walk, plan), 10, False
 
     def obey(self, command):
@@ -89,9 +89,13 @@ class WitMotion:
             self._rate_hz = {6: 10, 8: 50, 9: 100, 11: 200}[command[3]]
 
     def packets(self, now_s):
-        """Frames are joined, and cut where a notification happens to end."""
+        """Frames of 20 are joined, and cut where a notification ends. Longer ones come alone."""
         triples = self._sampler.counts(now_s, self._rate_hz, 1, 2048)
-        stream = b"".join(b"\x55\x61" + triple + bytes(12) for triple in triples)
+        rest = (bytes(12) + bytes([26, 6, 22, 11, 35, 19, 11, 0])).ljust(self._frame_bytes, b"\0")
+        frames = [(b"\x55\x61" + triple + rest)[: self._frame_bytes] for triple in triples]
+        if self._frame_bytes > 20:
+            return frames
+        stream = b"".join(frames)
         return [stream[start : start + 33] for start in range(0, len(stream), 33)]
 
 

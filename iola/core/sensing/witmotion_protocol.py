@@ -20,8 +20,9 @@ START_COMMANDS = (
     bytes.fromhex("FF AA 00 00 00"),  # Save.
 )
 
-FRAME_BYTES = (20, 16)
-"""The maker documents 20. Some WT901BLE firmware sends 16, which start in the same way."""
+FRAME_BYTES = (20, 16, 28)
+"""The maker documents 20. Some WT901BLE firmware sends 16, and the WT901SDCL-BT50 adds a date and
+time to make 28. All start in the same way."""
 _DATA, _REGISTERS = _HEADERS = b"\x55\x61", b"\x55\x71"
 
 

@@ -60,13 +60,14 @@ def test_any_packed_counts_decode_exactly(triples):
 @given(st.sampled_from([b"", b"\x03\x1c", b"\x11\x8c", b"\x11\x80"]), st.binary(max_size=24))
 def test_any_metawear_packet_gives_values_in_range_or_nothing(head, tail):
     samples = metawear.samples_from(head + tail, R)
-    assert samples is None or (samples.shape == (3, 3) and np.abs(samples).max() <= 16)
+    assert samples is None or (np.shape(samples) == (3, 3) and np.abs(samples).max() <= 16)
     assert 0 <= (metawear.battery_from(head + tail) or 0) <= 100
     assert 0 <= metawear.revision_from(head + tail) <= 255
 
 
-def frame(triple):
-    return b"\x55\x61" + struct.pack("<3h", *triple) + bytes(12)
+def frame(triple, length=20):
+    dated = bytes(12) + bytes([26, 6, 22, 11, 35, 19]) + struct.pack("<H", 853)
+    return (b"\x55\x61" + struct.pack("<3h", *triple) + dated)[:length]
 
 
 def parsed(stream, size):
@@ -75,17 +76,25 @@ def parsed(stream, size):
     return [[2048 * axis for axis in sample] for piece in pieces for sample in piece]
 
 
-@given(st.lists(counts, min_size=1, max_size=12), st.integers(1, 70), st.sampled_from([16, 20]))
+@given(st.lists(counts, min_size=1, max_size=12), st.integers(1, 70), st.sampled_from([16, 20, 28]))
 def test_witmotion_frames_decode_the_same_however_they_are_split(triples, size, length):
     register_reply = b"\x55\x71" + bytes(18)
-    stream = register_reply + b"".join(frame(triple)[:length] for triple in triples)
+    stream = register_reply + b"".join(frame(triple, length) for triple in triples)
     assert parsed(stream, size) == [list(triple) for triple in triples]
 
 
 @pytest.mark.parametrize("kept", range(1, 20))
 def test_witmotion_finds_its_feet_again_after_a_cut_frame(kept):
     stream = frame((1, 2, 3))[:kept] + frame((0, 0, 2048)) * 3
-    assert parsed(stream, 80) == [[1, 2, 3]] * (kept == 16) + [[0, 0, 2048]] * 3
+    # Eight bytes hold a whole sample, and with the next frame they look like one of 28.
+    cut, after = {8: (1, 2), 16: (1, 3)}.get(kept, (0, 3))
+    assert parsed(stream, 80) == [[1, 2, 3]] * cut + [[0, 0, 2048]] * after
+
+
+@pytest.mark.parametrize("length", [16, 20, 28])
+def test_a_witmotion_frame_that_comes_alone_is_given_at_once(length):
+    parser = FrameParser()
+    assert [parser.feed(frame((0, 0, 2048), length)) for _ in range(3)] == [[(0, 0, 1)]] * 3
 
 
 @given(st.lists(st.binary(max_size=60), max_size=10))
