@@ -1,1 +1,1 @@
-"""What sensors and outputs both need of the computer: its clock, scheduler and sound system."""
+"""All that differs between computers: clock, scheduler, console, processes, sound and MIDI."""

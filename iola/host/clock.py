@@ -1,10 +1,30 @@
 """The walk's clock, kept by the computer."""
 
+import threading
 import time
 from collections.abc import Callable
 
+from iola.host import system
+
 host_s = time.perf_counter
 """The computer's own clock. `time.monotonic` moves in steps of 16 ms on Windows."""
+WINDOWS_WAIT_ERROR_S = 0.02
+"""Windows ends a timed wait on a tick of 15.6 ms. Only `time.sleep` has a finer timer."""
+NAP_S = 0.002
+
+
+def wait_at_most(changed: threading.Condition, timeout_s: float) -> None:
+    """As `changed.wait`, but never late. It may return early, so call it in a loop."""
+    if not system.WINDOWS:
+        changed.wait(timeout_s)
+    elif timeout_s > WINDOWS_WAIT_ERROR_S:
+        changed.wait(timeout_s - WINDOWS_WAIT_ERROR_S)
+    else:
+        changed.release()
+        try:
+            time.sleep(min(timeout_s, NAP_S))
+        finally:
+            changed.acquire()
 
 
 class WalkClock:

@@ -5,8 +5,12 @@ from dataclasses import dataclass
 from typing import Any, Literal
 
 from iola.core.errors import IolaError, did_you_mean
+from iola.host import com
 
 Direction = Literal["input", "output"]
+WASAPI = "Windows WASAPI"
+"""Preferred: PortAudio's own choice on Windows is MME, which needs 90 ms of buffer."""
+MME_NAME_LENGTH = 31
 
 
 class NoSoundDevice(IolaError):
@@ -21,9 +25,12 @@ class Device:
     channels: int
     rate_hz: int
     default: bool
+    least_latency_s: float
 
 
 def library() -> Any:
+    """Ready for use on the calling thread."""
+    com.initialise()
     try:
         import sounddevice
     except OSError as error:
@@ -51,15 +58,18 @@ def abandon() -> None:
 
 def devices(direction: Direction) -> list[Device]:
     sounddevice = library()
-    default = sounddevice.default.device[direction]
+    systems = sounddevice.query_hostapis()
+    preferred = (each[f"default_{direction}_device"] for each in systems if each["name"] == WASAPI)
+    default = next((at for at in preferred if at >= 0), sounddevice.default.device[direction])
     return [
         Device(
             index=found["index"],
             name=found["name"],
-            system=sounddevice.query_hostapis(found["hostapi"])["name"],
+            system=systems[found["hostapi"]]["name"],
             channels=found[f"max_{direction}_channels"],
             rate_hz=round(found["default_samplerate"]),
             default=found["index"] == default,
+            least_latency_s=found[f"default_low_{direction}_latency"],
         )
         for found in sounddevice.query_devices()
         if found[f"max_{direction}_channels"]
@@ -83,4 +93,13 @@ def find_device(wanted: str | None, direction: Direction) -> Device:
     if not matches:
         hint = did_you_mean(wanted, (device.name for device in known))
         raise IolaError(f"No {what} is called {wanted}. `iola devices` lists them.{hint}")
-    return matches[0]
+    return max(matches, key=lambda device: device.system == WASAPI)
+
+
+def stream_options(device: Device, latency_s: float = 0.0) -> dict[str, Any]:
+    """For a stream with that much buffer, or with the least that the device can keep filled."""
+    options = {"device": device.index, "latency": max(latency_s, device.least_latency_s)}
+    if device.system == WASAPI:
+        # It otherwise takes only the rate and the channels that the system's mixer has.
+        options["extra_settings"] = library().WasapiSettings(auto_convert=True)
+    return options

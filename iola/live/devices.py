@@ -4,9 +4,8 @@ from collections.abc import Callable, Iterator
 from functools import partial
 
 from iola.core.errors import IolaError
-from iola.host import portaudio
+from iola.host import midi, portaudio
 from iola.live.status_line import printable
-from iola.outputs.midi_port import port_names
 from iola.sensors.bluetooth import scan
 from iola.sensors.choose import bluetooth_makes
 
@@ -16,7 +15,7 @@ def listing(scan_s: float) -> Iterator[str]:
     parts: list[tuple[str, Callable[[], list[str]], str]] = [
         ("Sound devices (--device)", partial(_sound, "output"), "Connect headphones or a speaker."),
         ("Microphones (--sensor mic:DEVICE)", partial(_sound, "input"), ""),
-        ("MIDI ports (--midi-out)", port_names, "Any name makes a virtual port."),
+        ("MIDI ports (--midi-out)", midi.port_names, midi.how_to_make_a_port()),
         ("Sensors nearby (--sensor)", partial(_sensors, scan_s), "Wake yours, and close its app."),
     ]
     for heading, find, advice in parts:

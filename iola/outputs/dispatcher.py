@@ -6,7 +6,7 @@ from collections.abc import Callable, Iterable
 from itertools import count
 from typing import Self
 
-from iola.host.clock import WalkClock
+from iola.host.clock import WalkClock, wait_at_most
 from iola.host.scheduling import raise_priority
 
 MAX_WAITING = 20_000
@@ -63,4 +63,7 @@ class Dispatcher:
                     return heapq.heappop(self._waiting)[2], -wait_s
                 if self._closed:
                     return None
-                self._changed.wait(wait_s and min(wait_s, LONGEST_WAIT_S))
+                if wait_s is None:
+                    self._changed.wait()
+                else:
+                    wait_at_most(self._changed, min(wait_s, LONGEST_WAIT_S))

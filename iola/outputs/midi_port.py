@@ -1,68 +1,23 @@
-"""MIDI through python-rtmidi, which is loaded on first use."""
+"""Sends MIDI to a port, and finds the port again if it goes and returns."""
 
-import os
-import sys
 import threading
 import time
-from collections.abc import Callable, Iterator
-from contextlib import contextmanager, suppress
-from pathlib import Path
-from typing import Any, Self
+from collections.abc import Callable
+from contextlib import suppress
+from typing import Self
 
 from iola.audio.block import Block
 from iola.core.errors import IolaError, did_you_mean
+from iola.host import midi
 from iola.host.clock import WalkClock
 from iola.outputs.dispatcher import Dispatcher
 from iola.outputs.midi_score import Held, MidiScore, starts_note
 
-CLIENT = "iola"
 STALE_S = 0.25
 """After a stall, a note this late is better left out."""
 WATCH_S = 0.5
 DRAIN_S = 0.1
 """JACK sends in its next period, and drops what is waiting when a port closes."""
-
-
-@contextmanager
-def _unheard() -> Iterator[None]:
-    """ALSA and JACK write their own complaints to standard error when they are not running."""
-    saved = os.dup(2)
-    try:
-        with Path(os.devnull).open("w") as nowhere:
-            os.dup2(nowhere.fileno(), 2)
-        yield
-    finally:
-        os.dup2(saved, 2)
-        os.close(saved)
-
-
-def _client() -> Any:
-    """Of the first MIDI system that is running."""
-    try:
-        import rtmidi
-    except ImportError as error:
-        raise IolaError(
-            f"MIDI needs python-rtmidi, which does not load ({error}). "
-            "Install it with `pip install python-rtmidi`."
-        ) from error
-    # JACK would otherwise start a server of its own, and take the sound card.
-    os.environ.setdefault("JACK_NO_START_SERVER", "1")
-    for api in rtmidi.get_compiled_api():
-        with suppress(rtmidi.RtMidiError), _unheard():
-            client = rtmidi.MidiOut(api, name=CLIENT)
-            client.get_ports()
-            return client
-    raise IolaError(
-        "No MIDI system is running. On Linux, load ALSA's (`sudo modprobe snd-seq`) or start JACK."
-    )
-
-
-def port_names() -> list[str]:
-    client = _client()
-    try:
-        return list(client.get_ports())
-    finally:
-        client.delete()
 
 
 class MidiPort:
@@ -84,22 +39,20 @@ class MidiPort:
         self._watcher = threading.Thread(target=self._watch, name="midi", daemon=True)
 
     def __enter__(self) -> Self:
-        self._port = _client()
+        self._port = midi.client()
         names = self._port.get_ports()
-        matches = [name for name in names if self._wanted.casefold() in name.casefold()]
-        self.name: str = min(matches, key=len, default=self._wanted)
-        self.virtual = not matches
+        place = midi.find_port(self._wanted, names)
+        self.name: str = self._wanted if place is None else names[place]
+        self.virtual = place is None
         try:
-            if matches:
-                self._port.open_port(names.index(self.name), CLIENT)
-                self._watcher.start()
-            else:
+            if place is None:
                 self._port.open_virtual_port(self.name)
+            else:
+                self._open(place, midi.without_places(names))
+                self._watcher.start()
         except Exception as error:  # RtMidi's classes derive from several built-in ones.
             self._port.delete()
-            advice = "Windows has no virtual ports: make one with loopMIDI. " * (
-                sys.platform == "win32" and self.virtual
-            )
+            advice = f"{midi.how_to_make_a_port()} " if self.virtual else ""
             raise IolaError(
                 f"Cannot open the MIDI port {self.name} ({error}). {advice}"
                 f"`iola devices` lists the ports.{did_you_mean(self._wanted, names)}"
@@ -142,13 +95,27 @@ class MidiPort:
             with self._lock, suppress(Exception):
                 if self._closing.is_set():
                     return
-                names = self._port.get_ports()
-                if self.name not in names:
-                    self._lose()
-                elif not self._present:
-                    self._port.close_port()
-                    self._port.open_port(names.index(self.name), CLIENT)
-                    self._present = True
+                self._follow(midi.without_places(self._port.get_ports()))
+
+    def _follow(self, ports: list[str]) -> None:
+        if self._opened not in ports:
+            self._lose()
+        if self._present:
+            self._others = set(ports) - {self._opened}
+            return
+        # A second instrument of the same model, which was there all along, is not ours returning.
+        self._others.intersection_update(ports)
+        wanted = midi.without_client(self._opened)
+        for place, port in enumerate(ports):
+            if midi.without_client(port) == wanted and port not in self._others:
+                self._port.close_port()
+                return self._open(place, ports)
+
+    def _open(self, place: int, ports: list[str]) -> None:
+        self._port.open_port(place, midi.CLIENT)
+        self._opened: str = ports[place]
+        self._others: set[str] = set(ports) - {self._opened}
+        self._present = True
 
     def _close(self) -> None:
         with self._lock, suppress(Exception):

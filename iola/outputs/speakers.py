@@ -2,7 +2,7 @@
 
 import threading
 import time
-from collections.abc import Callable
+from collections.abc import Callable, Mapping
 from contextlib import suppress
 from typing import Any, Self
 
@@ -70,6 +70,13 @@ class Speakers:
                 raise IolaError(f"{self.name} takes no sound. Choose another with --device.")
             time.sleep(0.005)
 
+    def remembered_ms(self, latencies_ms: Mapping[str, float]) -> float:
+        """The headphones' delay in a profile, which may hold their name as MME cuts it."""
+        names = [self.name]
+        if self._device.system == portaudio.WASAPI:
+            names.append(self.name[: portaudio.MME_NAME_LENGTH])
+        return max(next((latencies_ms[name] for name in names if name in latencies_ms), 0.0), 0.0)
+
     def check(self) -> None:
         """Raises IolaError once the device has been gone for too long."""
         lost_s = self._lost_s
@@ -82,13 +89,12 @@ class Speakers:
         self.playhead.forget_place()
         try:
             self._stream = sounddevice.OutputStream(
-                device=self._device.index,
                 samplerate=self.rate_hz,
                 channels=min(self._device.channels, 2),
                 dtype="float32",
                 blocksize=BLOCK_FRAMES,
-                latency=DEVICE_BUFFER_S,
                 callback=self._callback,
+                **portaudio.stream_options(self._device, DEVICE_BUFFER_S),
             )
             self._nominal_s = self._stream.latency
             self._stream.start()

@@ -3,6 +3,7 @@
 import asyncio
 import threading
 from abc import abstractmethod
+from collections import deque
 from collections.abc import AsyncIterator, Callable
 from contextlib import asynccontextmanager, suppress
 from dataclasses import dataclass
@@ -10,6 +11,7 @@ from typing import TYPE_CHECKING, ClassVar
 
 from iola.core.errors import IolaError
 from iola.core.sensing.repeats import RepeatFilter
+from iola.host import com
 from iola.host.clock import host_s
 from iola.host.scheduling import raise_priority
 from iola.sensors.sensor import Inlet, Sensor
@@ -23,11 +25,14 @@ SEARCH_S = 10.0
 CONNECT_S = 15.0
 SILENCE_S = 2.0
 """A streaming sensor that is quiet for this long has gone, whatever the system says."""
-POLL_S = 0.1
+POLL_S = 0.5
 RETRY_S = 0.3
 GOODBYE_S = 1.0
 FIRST_ATTEMPTS = 3
 """A first connection often fails for no lasting reason."""
+UNREAD_PACKETS = 20
+"""More than the replies to any start: a sensor that sends this many is streaming something."""
+SHOWN_BYTES = 40
 
 
 @dataclass(frozen=True, slots=True)
@@ -68,14 +73,16 @@ async def _radio() -> AsyncIterator[None]:
 
 def scan(duration_s: float) -> list[Nearby]:
     """Everything that advertises, strongest first."""
-    from bleak import BleakScanner
 
     async def listen() -> list[Nearby]:
+        from bleak import BleakScanner
+
         async with _radio():
             found = await BleakScanner.discover(duration_s, return_adv=True)
         return [_nearby(*pair) for pair in found.values()]
 
-    return sorted(asyncio.run(listen()), key=lambda nearby: -nearby.strength_dbm)
+    heard = com.on_fresh_thread(lambda: asyncio.run(listen()))
+    return sorted(heard, key=lambda nearby: -nearby.strength_dbm)
 
 
 class Radio:
@@ -128,6 +135,7 @@ class BluetoothSensor(Sensor):
         self._address: str | None = None
         self._heard_s = 0.0
         self._streamed = False
+        self._unread: deque[bytes] = deque(maxlen=UNREAD_PACKETS)
 
     @staticmethod
     @abstractmethod
@@ -179,11 +187,21 @@ class BluetoothSensor(Sensor):
                 if not self._streamed and isinstance(error, IolaError):
                     raise
                 if not self._streamed and attempts == FIRST_ATTEMPTS:
-                    raise IolaError(
-                        f"{self.name} was found but does not stream ({str(error) or 'no answer'}). "
-                        "Bring it closer, charge it, and try again."
-                    ) from error
+                    raise IolaError(self._why_silent(error)) from error
             await asyncio.sleep(RETRY_S)
+
+    def _why_silent(self, error: Exception) -> str:
+        if len(self._unread) == UNREAD_PACKETS:
+            packet = max(self._unread, key=len)
+            return (
+                f"{self.name} streams in a layout that Iola does not know ({len(packet)} bytes: "
+                f"{packet[:SHOWN_BYTES].hex(' ')}). Restore its factory settings in its maker's "
+                "app, or use one of the models that the manual lists."
+            )
+        return (
+            f"{self.name} was found but does not stream ({str(error) or 'no answer'}). "
+            "Bring it closer, charge it, and try again."
+        )
 
     async def _connect_and_listen(self, inlet: Inlet) -> None:
         from bleak import BleakClient
@@ -194,6 +212,7 @@ class BluetoothSensor(Sensor):
         try:
             await client.start_notify(self.notifications, self._listener(inlet))
             await self.start(client)
+            self._unread.clear()
             self._heard_s = host_s()
             while client.is_connected and host_s() - self._heard_s < SILENCE_S:
                 await self.maintain(client)
@@ -217,6 +236,8 @@ class BluetoothSensor(Sensor):
                     inlet.warn(f"{self.name} is back.")
                 self._heard_s = host_s()
                 self.connected = self._streamed = True
+            elif not self._streamed:
+                self._unread.append(packet)
 
         return listen
 

@@ -5,8 +5,9 @@ from pathlib import Path
 from typing import TYPE_CHECKING
 
 from iola.core.errors import IolaError, did_you_mean
+from iola.core.pace.limits import FASTEST_PACE, SLOWEST_PACE
 from iola.sensors.sensor import Sensor
-from iola.sensors.tap import FASTEST_PACE, SLOWEST_PACE, USUAL_PACE, Tap
+from iola.sensors.tap import USUAL_PACE, Tap
 from iola.walks.walk import Walk
 
 if TYPE_CHECKING:

@@ -15,8 +15,8 @@ from iola.readings import Sound
 from iola.sensors.sensor import Inlet, Sensor
 
 BLOCK_S = 0.02
-DELAY_S = 0.08
-"""The engine waits this long for sound: a block, the device's buffer and a margin."""
+DELAY_S, MARGIN_S = 0.08, 0.015
+"""The engine waits for a block, the device's buffer and a margin, and no less than DELAY_S."""
 FULL_SCALE = 32768
 WINDOW_BLOCKS = 25
 """Delivery is only ever late, so the earliest of this many blocks tells the time."""
@@ -61,11 +61,11 @@ class SoundAligner:
 
 class Microphone(Sensor):
     kind = "sound"
-    delay_s = DELAY_S
 
     def __init__(self, wanted: str) -> None:
         device = portaudio.find_device(wanted, "input")
         self.name = f"microphone {device.name}"
+        self.delay_s = max(DELAY_S, device.least_latency_s + BLOCK_S + MARGIN_S)
         self._wanted = wanted
         self._sound_rate_hz = device.rate_hz
         self._blocks: queue.Queue[tuple[float, bytes]] = queue.Queue(MAX_WAITING_BLOCKS)
@@ -88,13 +88,12 @@ class Microphone(Sensor):
 
     def _open(self) -> Any:
         return portaudio.library().RawInputStream(
-            device=portaudio.find_device(self._wanted, "input").index,
             samplerate=self._sound_rate_hz,
             blocksize=round(BLOCK_S * self._sound_rate_hz),
             channels=1,
             dtype="int16",  # As it is recorded, so that a recording holds what the engine heard.
-            latency="low",
             callback=self._capture,
+            **portaudio.stream_options(portaudio.find_device(self._wanted, "input")),
         )
 
     def _capture(self, data: Any, frames: int, times: Any, _: Any) -> None:

@@ -5,7 +5,6 @@ import threading
 from iola.sensors.sensor import Inlet, Sensor
 from iola.simulation.walker import Walker
 
-SLOWEST_PACE, FASTEST_PACE = 40.0, 220.0
 USUAL_PACE = 110.0
 POLL_S = 0.1
 

@@ -2,7 +2,6 @@
 
 import errno
 import io
-import os
 import re
 import secrets
 import socket
@@ -62,7 +61,7 @@ def _listen(host: str, port: int) -> socket.socket:
         remedy = "Give one of this computer's addresses, or 0.0.0.0 for all of them."
         cause = "there is no such host"
         if isinstance(error, OSError) and error.errno and not isinstance(error, socket.gaierror):
-            cause = os.strerror(error.errno).lower()
+            cause = str(error.strerror).partition(" (while")[0].lower()
             if error.errno in (errno.EADDRINUSE, errno.EACCES):
                 remedy = "Choose another port, or 0 for any free one."
         raise IolaError(f"The page cannot listen on {host}:{port}: {cause}. {remedy}") from error
