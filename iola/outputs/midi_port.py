@@ -34,6 +34,7 @@ class MidiPort:
         self._held = Held()
         self._lock = threading.Lock()
         self._present = True
+        self._opened, self._others = "", set[str]()
         self._closing = threading.Event()
         self._dispatcher = Dispatcher(clock, offset_s, self._send)
         self._watcher = threading.Thread(target=self._watch, name="midi", daemon=True)
@@ -113,8 +114,8 @@ class MidiPort:
 
     def _open(self, place: int, ports: list[str]) -> None:
         self._port.open_port(place, midi.CLIENT)
-        self._opened: str = ports[place]
-        self._others: set[str] = set(ports) - {self._opened}
+        self._opened = ports[place]
+        self._others = set(ports) - {self._opened}
         self._present = True
 
     def _close(self) -> None:
