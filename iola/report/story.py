@@ -6,9 +6,8 @@ from dataclasses import dataclass, replace
 from itertools import pairwise
 
 from iola.core.events import Event
+from iola.core.pace.limits import LONGEST_STRIDE_S
 
-LONGEST_STRIDE_S = 2.4
-"""Two steps at 50 a minute."""
 NEAR_S = 0.6
 """A sound further than this from any step was not made for one."""
 
