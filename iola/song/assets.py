@@ -6,12 +6,13 @@ from collections.abc import Iterator
 from contextlib import suppress
 from pathlib import Path, PureWindowsPath
 
+from iola.audio.stream import probe_sound
 from iola.core.errors import IolaError, did_you_mean
-from iola.core.song import Stem
+from iola.core.song import Song, Stem
 from iola.song.document import Text
 from iola.song.faults import Faults
 from iola.song.midi import MidiTake, read_midi
-from iola.sound_file import SoundInfo, probe
+from iola.sound_file import SoundInfo
 
 MAX_FILES = 5000
 MAX_FILE_S = 30 * 60
@@ -62,6 +63,18 @@ def admit(info: SoundInfo, name: str) -> SoundInfo:
     return info
 
 
+def outside_files(song: Song) -> list[Path]:
+    """The song's sounds and MIDI files that are not in its folder, once links are followed.
+
+    A song from someone else could name a private recording, which a report or a site would carry.
+    """
+    folder = song.path.parent.resolve()
+    named = dict.fromkeys((*song.files, *(stem.path for stem in song.stems())))
+    return [
+        path for path in named if path != song.path and not path.resolve().is_relative_to(folder)
+    ]
+
+
 class Assets:
     def __init__(self, folder: Path, faults: Faults) -> None:
         self._folder, self._faults = folder, faults
@@ -78,7 +91,7 @@ class Assets:
             return None
         if path not in self.sounds:
             try:
-                self.sounds[path] = info = admit(probe(path), written)
+                self.sounds[path] = info = admit(probe_sound(path), written)
             except IolaError as error:
                 self._faults.error(written.line, str(error).replace(str(path), written))
                 return None

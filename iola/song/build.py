@@ -55,7 +55,20 @@ class Builder:
         start = [*self._sections([spec.start] if spec.start else []), *sections, ""][0]
         ending = next(iter(self._sections([spec.ending] if spec.ending else [])), None)
         files = (self._path, *self.assets.lines)
-        return Song(self._title(), self._path, start, sections, stingers, ending, files)
+        song = Song(
+            self._title(), self._path, start, sections, stingers, ending, files, spec.length
+        )
+        self._check_entries(song)
+        return song
+
+    def _check_entries(self, song: Song) -> None:
+        for rule in dict.fromkeys(rule for each in song.sections.values() for rule in each.rules):
+            for name in rule.to if rule in self.lines else ():
+                if 0 < (bars := len(song.sections[name].bar_beats)) < rule.enter_bar:
+                    self._faults.error(
+                        self.lines[rule],
+                        f"Section {name} has no bar {rule.enter_bar} to enter: its last is {bars}.",
+                    )
 
     def _refuse_excess(self) -> None:
         spec, sections = self._spec, self._spec.sections.values()
@@ -121,7 +134,7 @@ class Builder:
     ) -> Section:
         bar_beats, beat_unit = self._bars(name, spec)
         takes = self._takes(spec.takes, float(sum(bar_beats)) or 1, beat_unit)
-        rules = (*shared, *map(self._rule, spec.next))
+        rules = (*shared, *(self._rule(rule, name) for rule in spec.next))
         lead = _lead(spec.lead or self._spec.lead)
         follow = spec.follow or self._spec.follow
         layers = layers | self._layers(spec.layers)
@@ -155,7 +168,8 @@ class Builder:
             return bars * repeats, unit
         return (), unit
 
-    def _rule(self, spec: format.RuleSpec) -> Rule:
+    def _rule(self, spec: format.RuleSpec, section: Text | None = None) -> Rule:
+        self._refuse_clashes(spec)
         if spec.back and spec.gives("to"):
             self._faults.error(spec.line("back"), "A rule takes to or back, not both. Remove one.")
         elif not spec.back and not spec.gives("to") and spec.is_sound:
@@ -170,22 +184,74 @@ class Builder:
         }
         names = filter(None, (self._known(name, self.fills, "fill") for name in spec.fill))
         fills = tuple(self.fills[name] for name in names)
-        fade_s = None if spec.fade is None else max(spec.fade, MIN_FADE_S)
-        rule = Rule(to, self._condition(spec.when), spec.at, fills, fade_s)
+        rule = Rule(
+            to,
+            self._condition(spec.when, section),
+            "bar" if spec.every or spec.bars else spec.at,
+            fills,
+            _fade_s(spec.fade),
+            every_bars=spec.every,
+            at_bars=tuple(sorted(set(spec.bars))),
+            enter_bar=spec.enter,
+            fade_in_s=_fade_s(spec.fade_in),
+            restart=spec.restart,
+        )
         if spec.is_sound and (to or spec.back):
             self.lines[rule] = spec.line()
         return rule
 
-    def _condition(self, spec: format.WhenSpec | None) -> Condition:
+    def _refuse_clashes(self, spec: format.RuleSpec) -> None:
+        if spec.every and spec.bars:
+            self._faults.error(spec.line("bars"), "A rule takes every or bars, not both.")
+        elif (spec.every or spec.bars) and spec.gives("at") and spec.at != "bar":
+            key = "every" if spec.every else "bars"
+            self._faults.error(spec.line("at"), f"{key} already names the exits. Remove at.")
+        if spec.restart and not spec.back:
+            self._faults.error(
+                spec.line("restart"), "restart goes with back: to always starts afresh. Remove it."
+            )
+        if spec.back and spec.gives("enter"):
+            self._faults.error(
+                spec.line("enter"), "back carries on from where it left off. Remove enter."
+            )
+
+    def _condition(self, spec: format.WhenSpec | None, section: Text | None) -> Condition:
         if spec is None:
             return Condition()
-        if spec.walking is not None and spec.walking == spec.stopped:
+        stopped_s = None if isinstance(spec.stopped, bool) else spec.stopped
+        stopped = spec.stopped if stopped_s is None else True
+        if spec.walking is not None and spec.walking == stopped:
             self._faults.error(spec.line(), "A walker is either walking or stopped. Keep one.")
         if spec.pace and spec.pace.is_sound and spec.pace.above is spec.pace.below is None:
             self._faults.error(spec.line("pace"), f"pace needs a bound: {spec.pace.example}")
-        walking = spec.walking if spec.stopped is None else not spec.stopped
+        walking = spec.walking if stopped is None else not stopped
         above, below = (spec.pace.above, spec.pace.below) if spec.pace else (None, None)
-        return Condition(spec.faster, spec.slower, above, below, spec.plays, walking)
+        return Condition(
+            spec.faster,
+            spec.slower,
+            above,
+            below,
+            spec.plays,
+            walking,
+            stopped_s=stopped_s or None,
+            walked_s=spec.walked or None,
+            steps=spec.steps,
+            visits=self._visits(spec, section),
+            after=frozenset(self._sections(spec.after)) or None,
+            chance=None if spec.chance == 1 else spec.chance,
+        )
+
+    def _visits(self, spec: format.WhenSpec, section: Text | None) -> tuple[tuple[str, int], ...]:
+        visits = []
+        for name, least in (spec.visits or {}).items():
+            if counted := name or section:
+                visits += [(known, least) for known in self._sections([counted])]
+            else:
+                self._faults.error(
+                    spec.line("visits"),
+                    f"Under anywhere, visits needs a section: visits: {{NAME: {least}}}",
+                )
+        return tuple(visits)
 
     def _layers(self, specs: dict[Text, format.LayerSpec]) -> dict[str, Layer]:
         layers = {}
@@ -209,10 +275,14 @@ class Builder:
             filter(None, (self.assets.stem(name, file, spec.gain) for file in spec.audio))
         )
         sections = frozenset(self._sections(spec.sections)) or None
-        at: Any = spec.at or ("now" if spec.on == "stop" else "step")
+        at: Any = spec.at or ("now" if spec.on in ("stop", "enter") else "step")
         stinger = Stinger(str(name), spec.on, sounds, spec.every, at, spec.cooldown, sections)
         self.lines[stinger] = name.line
         return stinger
+
+
+def _fade_s(written_s: float | None) -> float | None:
+    return None if written_s is None else max(written_s, MIN_FADE_S)
 
 
 def _lead(spec: format.LeadSpec | None) -> Lead:

@@ -15,9 +15,11 @@ from iola.song.values import (
     WEIGHT,
     Amount,
     Bpm,
+    Chance,
     Change,
     File,
     Flag,
+    FlagOrSeconds,
     Gain,
     Meter,
     Name,
@@ -26,8 +28,10 @@ from iola.song.values import (
     Pace,
     Prose,
     Pulse,
+    Time,
     choice,
     count,
+    duration,
     number,
     seconds,
 )
@@ -40,6 +44,7 @@ USUAL_CHANGE = "5%"
 _BARE_WORDS = {"stopped": "true", "walking": "true", "faster": USUAL_CHANGE, "slower": USUAL_CHANGE}
 _FollowWord = Annotated[Follow, choice("lock", "tempo", "free")]
 _Names = Annotated[list[Name], OneOrList()]
+_Bar = Annotated[int, count(1, MAX_BARS)]
 _Named = BeforeValidator(with_empty_values_filled)
 
 
@@ -70,6 +75,52 @@ _Weights = Annotated[
 ]
 
 
+_VISITS = count(1, 10_000)
+
+
+def _visits(value: Any) -> dict[Text | None, int]:
+    """A bare number counts the rule's own section, which is None here."""
+    if isinstance(value, Keys) and value:
+        return {NAME(name): _VISITS(value[name] or Text("1")) for name in value}
+    return {None: _VISITS(value)}
+
+
+_Visits = Annotated[
+    dict[Text | None, int],
+    PlainValidator(_visits),
+    WithJsonSchema(
+        {"anyOf": [_VISITS.schema, {"type": "object", "additionalProperties": _VISITS.schema}]}
+    ),
+]
+
+
+class StemSpec(Spec):
+    noun = "stem"
+    example = "drums.flac, or {audio: drums.flac, gain: -3}"
+    required = ("audio",)
+    hints: ClassVar = {"file": "audio", "path": "audio", "volume": "gain"}
+
+    audio: File | None = _key("Its sound file.")
+    gain: Gain = _key("Decibels, added to the take's.", 0)
+
+    @classmethod
+    def longhand(cls, value: Any) -> Any:
+        return {Text.at(value.line, "audio"): value} if isinstance(value, Text) else value
+
+    @classmethod
+    def shorthand_schema(cls, whole: dict[str, Any]) -> list[dict[str, Any]]:
+        return [{"type": "string"}]
+
+
+class RegionSpec(Spec):
+    noun = "region"
+    example = "region: {from: 16, to: 32}"
+    hints: ClassVar = {"start": "from", "end": "to"}
+
+    from_s: Time = _key("Where the take starts in its files.", 0, "from")
+    to_s: Time | None = _key("Where it stops. With its last bar if left out.", alias="to")
+
+
 class TakeSpec(Spec):
     noun = "take"
     example = "{bpm: 112, audio: verse.flac}"
@@ -80,14 +131,22 @@ class TakeSpec(Spec):
         "offset": "first_beat",
         "pickup": "first_beat",
         "volume": "gain",
+        "half_time": "also_in",
+        "double_time": "also_in",
     }
 
     bpm: Bpm | None = _key("Beats a minute, as recorded.")
     pulse: Pulse = _key("Steps:beats. 3:2 is a hemiola.", Fraction(1))
     audio: File | None = _key("One sound file: a stem named main.")
-    stems: dict[Name, File] = _key("Sound files that play together, by stem name.", {})
+    stems: Annotated[dict[Name, StemSpec], _Named] = _key(
+        "Sound files that play together, by stem name.", {}
+    )
     gain: Gain = _key("Decibels, for all its stems.", 0)
-    first_beat: Annotated[float, seconds(600)] = _key("Seconds of sound before the downbeat.", 0)
+    also_in: Annotated[Any, choice("half", "double", "both", "neither")] = _key(
+        "Whether it may also play in half time or double time."
+    )
+    region: RegionSpec | None = _key("The part of its files that is this take.")
+    first_beat: Time | None = _key("The time of the downbeat in its files.")
     beat_times: Annotated[list[Annotated[float, seconds(86_400)]], OneOrList()] = _key(
         "For a take played without a click: the time of each beat in its files.", []
     )
@@ -117,14 +176,26 @@ class WhenSpec(Spec):
         "times": "plays",
         "loops": "plays",
         "standing": "stopped",
+        "time": "walked",
+        "elapsed": "walked",
+        "from": "after",
+        "previous": "after",
+        "probability": "chance",
     }
 
     faster: Change | None = _key("Faster by this much than when the section was entered.")
     slower: Change | None = _key("Slower by this much than when the section was entered.")
     pace: PaceSpec | None = _key("The pace is within these bounds.")
     plays: Annotated[int, count(1, 10_000)] | None = _key("The section has played so many times.")
-    stopped: Flag | None = _key("The walker has stopped.")
+    stopped: FlagOrSeconds | None = _key("The walker has stopped, or has stood for so long.")
     walking: Flag | None = _key("The walker is walking.")
+    walked: Time | None = _key("So much time has been walked since the song began.")
+    steps: Annotated[int, count(1, 1_000_000)] | None = _key(
+        "So many steps have been walked since the song began."
+    )
+    visits: _Visits | None = _key("This section, or those named, have been entered so often.")
+    after: _Names = _key("One of these sections led to this one.", [])
+    chance: Chance | None = _key("It holds so often, drawn once at each exit.")
 
     @classmethod
     def longhand(cls, value: Any) -> Any:
@@ -159,6 +230,7 @@ class RuleSpec(Spec):
         "goto": "to",
         "section": "to",
         "return": "back",
+        "fade_out": "fade",
         **dict.fromkeys(WhenSpec.model_fields, "when"),
     }
 
@@ -166,8 +238,15 @@ class RuleSpec(Spec):
     back: Flag = _key("Return to the section that was left.", False)
     when: WhenSpec | None = _key("What must hold. Without it, the rule always holds.")
     at: Annotated[Any, choice("end", "bar", "beat")] = _key("Where the section is left.", "end")
+    every: _Bar | None = _key("In place of at: it may be left every so many bars.")
+    bars: Annotated[list[_Bar], OneOrList()] = _key(
+        "In place of at: it may be left at the end of these bars.", []
+    )
+    enter: _Bar = _key("The bar at which the next section comes in.", 1)
+    restart: Flag = _key("With back: start that section afresh.", False)
     fill: _Names = _key("The fill that leads there, or several to shuffle.", [])
     fade: Annotated[float, seconds(60)] | None = _key("Seconds over which the section fades.")
+    fade_in: Annotated[float, seconds(60)] | None = _key("Seconds over which the next fades in.")
 
     @classmethod
     def longhand(cls, value: Any) -> Any:
@@ -234,7 +313,7 @@ class SectionSpec(Spec):
         "stems": "takes",
     }
 
-    bars: Annotated[int, count(1, MAX_BARS)] | None = _key("Its length. Sound beyond is a tail.")
+    bars: _Bar | None = _key("Its length. Sound beyond is a tail.")
     meter: Annotated[list[Meter], OneOrList()] = _key(
         "One meter, or one for each bar. 4/4 if left out.", []
     )
@@ -264,15 +343,15 @@ class StingerSpec(Spec):
     required = ("on", "audio")
     hints: ClassVar = {"when": "on", "event": "on", "file": "audio", "volume": "gain"}
 
-    on: Annotated[Any, choice("start", "stop", "faster", "slower", "step")] = _key(
+    on: Annotated[Any, choice("start", "stop", "faster", "slower", "step", "enter")] = _key(
         "The event that sounds it."
     )
     audio: Annotated[list[File], OneOrList()] = _key("A sound file, or several to shuffle.", [])
     every: Annotated[int, count(1, 10_000)] = _key("Sound on every Nth such event.", 1)
     at: Annotated[Any, choice("now", "step", "beat", "bar")] = _key(
-        "What it waits for: step, or now for a stop."
+        "What it waits for: step, or now for stop and enter."
     )
-    cooldown: Annotated[float, seconds(86_400)] = _key("Seconds before it may sound again.", 0)
+    cooldown: Time = _key("Seconds before it may sound again.", 0)
     gain: Gain = _key("Decibels.", 0)
     sections: _Names = _key("Where it may sound. Everywhere if left out.", [])
 
@@ -287,6 +366,7 @@ class SongSpec(Spec):
         "author": "credits",
         "composer": "credits",
         "rules": "anywhere",
+        "duration": "length",
     }
 
     iola: Annotated[int, count(1, VERSION)] | None = _key("The version of the song format.")
@@ -294,6 +374,9 @@ class SongSpec(Spec):
     credits: Prose | None = _key("Who made it, and under what licence.")
     start: Name | None = _key("The section that plays first. The first one if left out.")
     ending: Name | None = _key("The section that plays once the walk is over.")
+    length: Annotated[float, duration(10)] | None = _key(
+        "How long it plays when another song is waiting. It then leaves by its ending."
+    )
     follow: _FollowWord = _key(
         "lock: beats on steps. tempo: match the pace only. free: as recorded.", "lock"
     )

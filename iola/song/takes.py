@@ -3,7 +3,7 @@
 from itertools import pairwise
 from math import ceil
 
-from iola.core.song import Take
+from iola.core.song import Octave, Take
 from iola.core.timeline import BeatMap
 from iola.song.assets import Assets
 from iola.song.document import Text
@@ -13,6 +13,12 @@ from iola.song.values import BPM_RANGE
 
 MAIN_STEM = "main"
 MAX_STEMS = 64
+_OCTAVES: dict[str, tuple[Octave, ...]] = {
+    "half": ("half",),
+    "double": ("double",),
+    "both": ("half", "double"),
+    "neither": (),
+}
 
 
 def build_take(
@@ -20,7 +26,10 @@ def build_take(
 ) -> Take | None:
     """None if it is at fault. `beats` is the length of its section or fill."""
     errors = faults.error_count
-    stems = [assets.stem(name, file, spec.gain) for name, file in _files(spec, faults).items()]
+    stems = [
+        assets.stem(name, file, spec.gain + gain_db)
+        for name, (file, gain_db) in _files(spec, faults).items()
+    ]
     beat_map = _beat_map(spec, beats, beat_unit, assets, faults)
     score = assets.score(spec.midi) if spec.midi else None
     if not spec.is_sound or faults.error_count > errors or not beat_map:
@@ -28,21 +37,43 @@ def build_take(
     found = tuple(filter(None, stems))
     if (longest_s := max(stem.duration_s for stem in found)) <= beat_map.times_s[0]:
         faults.error(
-            spec.line("first_beat"),
+            spec.line("first_beat" if spec.gives("first_beat") else "region"),
             f"The first beat is at {beat_map.times_s[0]:g} s, but the sound ends at "
             f"{longest_s:.3g} s. Give the time in seconds, or write ms after it.",
         )
         return None
     mean_bpm = 60 * beats / (beat_map.seconds_at(beats) - beat_map.times_s[0])
     midi = score.in_beats(beat_unit) if score else ()
-    return Take(spec.bpm or round(mean_bpm, 3), beat_map, found, spec.pulse, midi)
+    region_s = _region_s(spec, beat_map, beats, faults)
+    if faults.error_count > errors:
+        return None
+    bpm, octaves = spec.bpm or round(mean_bpm, 3), _OCTAVES.get(spec.also_in)
+    return Take(bpm, beat_map, found, spec.pulse, midi, octaves, region_s)
 
 
-def _files(spec: TakeSpec, faults: Faults) -> dict[str, Text]:
-    files: dict[str, Text] = {MAIN_STEM: spec.audio} if spec.audio else {}
+def _region_s(
+    spec: TakeSpec, beat_map: BeatMap, beats: float, faults: Faults
+) -> tuple[float, float] | None:
+    if not (region := spec.region):
+        return None
+    to_s = beat_map.seconds_at(beats) if region.to_s is None else region.to_s
+    if region.to_s is not None and to_s <= region.from_s:
+        faults.error(region.line("to"), "A region's to must be later than its from.")
+    elif not region.from_s <= beat_map.times_s[0] < to_s:
+        faults.error(
+            region.line(),
+            f"The first beat is at {beat_map.times_s[0]:g} s, which is outside this region. "
+            "Count its time from the start of the file.",
+        )
+    return region.from_s, to_s
+
+
+def _files(spec: TakeSpec, faults: Faults) -> dict[str, tuple[Text, float]]:
+    """Each stem's file and its own gain in decibels."""
+    files = {MAIN_STEM: (spec.audio, 0.0)} if spec.audio else {}
     if spec.audio and MAIN_STEM in spec.stems:
         faults.error(spec.line("audio"), f"audio is the stem named {MAIN_STEM}. Rename the other.")
-    files.update((str(name), file) for name, file in spec.stems.items())
+    files |= {str(name): (stem.audio, stem.gain) for name, stem in spec.stems.items() if stem.audio}
     if not files and spec.is_sound:
         faults.error(
             spec.line(), "This take has no sound. Add audio: FILE, or stems: {NAME: FILE}."
@@ -56,10 +87,13 @@ def _beat_map(
     spec: TakeSpec, beats: float, beat_unit: int, assets: Assets, faults: Faults
 ) -> BeatMap | None:
     key = "beat_times" if spec.gives("beat_times") else "tempo_map"
+    first_s = spec.first_beat
+    if first_s is None:
+        first_s = spec.region.from_s if spec.region else 0.0
     if not spec.gives(key):
         if not spec.gives("bpm") and spec.is_sound:
             faults.error(spec.line(), "This take has no tempo. Add bpm, beat_times or tempo_map.")
-        return BeatMap.steady(spec.bpm, spec.first_beat) if spec.bpm else None
+        return BeatMap.steady(spec.bpm, first_s) if spec.bpm else None
     times_s = spec.beat_times
     if key == "beat_times":
         for other in filter(spec.gives, ("tempo_map", "first_beat")):
@@ -70,7 +104,7 @@ def _beat_map(
                 spec.line(key), f"{spec.tempo_map} holds no tempo. Export it with its tempo track."
             )
         quarters = [beat * 4 / beat_unit for beat in range(ceil(beats) + 1)]
-        times_s = [spec.first_beat + time_s for time_s in score.seconds_at(quarters)]
+        times_s = [first_s + time_s for time_s in score.seconds_at(quarters)]
     if not times_s:
         return None
     if fault := _fault_in(times_s):

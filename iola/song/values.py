@@ -5,6 +5,7 @@ A reader raises ValueError with words that follow the key's name: "bpm" + " must
 
 import re
 from collections.abc import Callable, Mapping
+from contextlib import suppress
 from dataclasses import dataclass
 from fractions import Fraction
 from typing import Annotated, Any
@@ -23,6 +24,7 @@ BPM_RANGE = (10, 1000)
 """Wide, because a beat may be anything from a whole note to a sixteenth."""
 
 _NUMBER = r"[-+]?(?:\d+[.,]?\d*|[.,]\d+)(?:[eE][-+]?\d+)?"
+_CLOCK = r"(\d{1,4}):([0-5]\d(?:\.\d{1,9})?)"
 _SECONDS = {"": 1.0, "s": 1.0, "ms": 0.001}
 
 
@@ -85,6 +87,25 @@ def seconds(high: float) -> Spelled:
     return number(0, high, "1.5 or 200ms", "a time in seconds", _SECONDS)
 
 
+def duration(low_s: float, high_s: float = 86_400) -> Spelled:
+    """A time that may be long enough to be written in minutes."""
+
+    def read(text: Text) -> float:
+        value = _measure(text, _SECONDS | {"min": 60.0, "h": 3600.0})
+        if clock := re.fullmatch(_CLOCK, text.strip()):
+            value = 60 * int(clock[1]) + float(clock[2])
+        if not low_s <= value <= high_s:
+            raise ValueError(
+                f"must be a time from {low_s:g} to {high_s:g} seconds, written as 90, 1.5min or "
+                f"1:30, not {quoted(text)}."
+            )
+        return value
+
+    pattern = rf"^({_NUMBER} ?(m?s|min|h)?|{_CLOCK})$"
+    schema = {"type": ["number", "string"], "minimum": low_s, "maximum": high_s, "pattern": pattern}
+    return Spelled(read, schema, "90, 1.5min or 1:30")
+
+
 def choice(*words: str) -> Spelled:
     def read(text: Text) -> str:
         if (word := text.strip().lower()) not in words:
@@ -104,6 +125,15 @@ def share(text: str) -> float:
 def _change(text: Text) -> float:
     if not 0 < (value := share(text)) <= 3:
         raise ValueError(f"must be a percentage above 0% and up to 300%, not {quoted(text)}.")
+    return value
+
+
+def _chance(text: Text) -> float:
+    """A bare 1 could be certainty or 1 %, so it is refused."""
+    if _measure(text, {"": 1.0}) == 1:
+        raise ValueError("of 1 is unclear. Write 1% or 100%.")
+    if not 0 < (value := share(text)) <= 1:
+        raise ValueError(f"must be a percentage above 0% and up to 100%, not {quoted(text)}.")
     return value
 
 
@@ -141,6 +171,13 @@ def _flag(text: Text) -> bool:
     if (word := text.lower()) not in ("true", "yes", "on", "false", "no", "off"):
         raise ValueError(f"must be true or false, not {quoted(text)}.")
     return word in ("true", "yes", "on")
+
+
+def _flag_or_seconds(text: Text) -> bool | float:
+    for read in (_flag, duration(0)):
+        with suppress(ValueError):
+            return read(text)
+    raise ValueError(f"must be true, false or a time such as 4s, not {quoted(text)}.")
 
 
 def _line_of_text(limit: int) -> Callable[[Text], Text]:
@@ -191,6 +228,12 @@ File = Annotated[
 Prose = Annotated[Text, Spelled(lambda text: text, {"type": ["string", "number"]}, "My Song")]
 Amount = Annotated[Text, Spelled(lambda text: text, _PERCENT, "120")]
 Flag = Annotated[bool, Spelled(_flag, {"type": "boolean"}, "true")]
+FlagOrSeconds = Annotated[
+    bool | float,
+    Spelled(_flag_or_seconds, {"anyOf": [{"type": "boolean"}, duration(0).schema]}, "true or 4s"),
+]
+Time = Annotated[float, duration(0)]
+Chance = Annotated[float, Spelled(_chance, _PERCENT, "30%")]
 Bpm = Annotated[float, number(*BPM_RANGE, "112", units={"": 1.0, "bpm": 1.0})]
 Pace = Annotated[float, PACE]
 Gain = Annotated[float, number(-96, 24, "-3", "decibels", {"": 1.0, "db": 1.0})]

@@ -5,6 +5,9 @@ import numpy as np
 import soundfile
 import yaml
 
+from iola.song.document import Text
+from iola.song.values import duration
+
 RATE_HZ = 48_000
 
 
@@ -26,6 +29,12 @@ def complete_song(text, folder):
     rules += _listed(song.get("anywhere"))
     named = [song.get("start"), song.get("ending")]
     named += [name for rule in rules for key in ("to", "except") for name in _names(rule.get(key))]
+    named += [
+        name
+        for when in (rule.get("when") for rule in rules)
+        if isinstance(when, dict)
+        for name in _names(when.get("after"))
+    ]
     for stinger in song.get("stingers", {}).values():
         named += _names(stinger.get("sections"))
     for name in list(filter(None, named)) or ([] if sections else ["verse"]):
@@ -68,9 +77,11 @@ def _beats(passage):
 
 def _write_take(folder, take, beats):
     bpm = float(take.get("bpm", 110))
-    beats_s = float(take.get("first_beat", 0)) + np.arange(beats + 1) * 60 / bpm
+    first = take.get("first_beat", take.get("region", {}).get("from", "0"))
+    beats_s = duration(0)(Text(first)) + np.arange(beats + 1) * 60 / bpm
     beats_s = [float(time_s) for time_s in take.get("beat_times", beats_s)]
     for name in (*_names(take.get("audio")), *take.get("stems", {}).values()):
+        name = name["audio"] if isinstance(name, dict) else name
         write_clicks(folder / name, beats_s[:-1], beats_s[-1])
     for name in (*_names(take.get("midi")), *_names(take.get("tempo_map"))):
         track = [

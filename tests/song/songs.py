@@ -52,6 +52,7 @@ title: Everything
 credits: Nobody
 start: verse
 ending: outro
+length: 6min
 follow: tempo
 lead: {toward: 150}
 layers:
