@@ -8,8 +8,8 @@ import click
 def command(song: str) -> int:
     """Find a song's faults, and the paces it covers.
 
-    SONG is a YAML file, a folder that holds song.yaml, or the name of a shipped song. Errors exit
-    with 2. Warnings exit with 0: the song plays.
+    SONG is a YAML file, a folder that holds song.yaml, a finished track, or the name of a shipped
+    song. Errors exit with 2. Warnings exit with 0: the song plays.
     """
     from iola.song.check.review import review_song
 

@@ -23,8 +23,11 @@ _SAME_TEMPO = 0.005
 _MOST_ONSETS = 200
 _PLAIN_FIT = 0.7
 _NO_FIT = 0.35
+_RAYLEIGH_Z = 7.0
+"""Onsets at random pass this test of a fit at about one tempo in a thousand."""
 _TEMPO_RATIOS = np.geomspace(0.7, 1.42, 3000)
 """An octave: beyond it, half or double time fits as well."""
+_STROKE_S = 0.15
 _TAIL_DB = 4.0
 """A bar that is less than this far below the passage before it has not begun to die away."""
 
@@ -63,17 +66,22 @@ def true_tempo_ratio(contour: Contour, beat_map: BeatMap, beats: float) -> float
                 return by_length
     if len(onsets) < _ONSETS_TO_SEARCH:
         return None
-    if _fit(onsets, weights, (*_DIVISIONS, 6, 8)) > _NO_FIT:
-        return None
+    stated = _fit(onsets, weights, (*_DIVISIONS, 6, 8))
+    by_chance = np.sqrt(_RAYLEIGH_Z * weights @ weights)
     for division in (1, 2, 4):
         fits = abs(np.exp(2j * np.pi * division * np.outer(_TEMPO_RATIOS, onsets)) @ weights)
-        if fits.max() > _PLAIN_FIT:
+        if fits.max() > max(_PLAIN_FIT, by_chance, stated + _PLAIN_FIT - _NO_FIT):
             return float(_TEMPO_RATIOS[fits.argmax()])
     return None
 
 
-def true_downbeat_s(contour: Contour, beat_map: BeatMap, beats: float) -> float | None:
-    """Where the first beat plainly is, if that is not where the beat map has it."""
+def true_downbeat_s(
+    contour: Contour, beat_map: BeatMap, beats: float, *, is_typed: bool = False
+) -> float | None:
+    """Where the first beat plainly is, if that is not where the beat map has it.
+
+    `is_typed` says that the sound's edges are times that someone typed, and so prove nothing.
+    """
     first_s, beat_s = beat_map.times_s[0], beat_map.times_s[1] - beat_map.times_s[0]
     late_s = contour.start_s - first_s
     spare_s = contour.duration_s - beat_map.seconds_at(beats)
@@ -84,7 +92,7 @@ def true_downbeat_s(contour: Contour, beat_map: BeatMap, beats: float) -> float 
     if spare_s > PADDING_S[0] and padded:
         return first_s + spare_s
     # A loop that is cut to length starts as its maker meant it to.
-    if abs(spare_s) < PADDING_S[0] and not FEEL_S < late_s < PADDING_S[1]:
+    if not is_typed and abs(spare_s) < PADDING_S[0] and not FEEL_S < late_s < PADDING_S[1]:
         return None
     if late_s > FEEL_S:
         beat = beat_map.beat_at(contour.start_s)
@@ -120,3 +128,25 @@ def dies_away(contour: Contour, beat_map: BeatMap, from_beat: float) -> bool:
     fallen = contour.level_db(later_s, end_s) < contour.level_db(first_s, from_s) - 3 * _TAIL_DB
     usual = contour.onsets(first_s - FEEL_S, from_s)[1].max(initial=0)
     return fallen and not (contour.onsets(from_s - FEEL_S, end_s)[1] > usual / 3).any()
+
+
+def is_one_stroke(contour: Contour) -> bool:
+    """Whether it is struck once and rings out, as no loop does."""
+    times_s, sizes = contour.onsets(0, contour.duration_s)
+    struck = times_s[sizes > sizes.max(initial=0) / 3]
+    if not len(struck) or struck[-1] - contour.start_s > _STROKE_S:
+        return False
+    end_db = contour.level_db(0.75 * contour.duration_s, contour.duration_s)
+    return end_db < contour.level_db(0, contour.duration_s) - 5 * _TAIL_DB
+
+
+def unrounded_bpm(contour: Contour, bpm: float) -> float | None:
+    """The tempo that a whole `bpm` was rounded from, if the length and the onsets agree on one."""
+    beat_map = BeatMap.steady(bpm)
+    held = beat_map.beat_at(contour.duration_s)
+    exact = round(bpm * round(held) / held, 2)
+    onsets, weights = _onsets(contour, beat_map, held)
+    if bpm % 1 or not 0.1 < abs(exact - bpm) < 1 or len(onsets) < _ONSETS_TO_SEARCH:
+        return None
+    stated, implied = (_fit(onsets * each, weights, (4, 6)) for each in (1, exact / bpm))
+    return exact if implied > _PLAIN_FIT and 1 - implied < (1 - stated) / 2 else None

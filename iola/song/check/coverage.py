@@ -3,6 +3,7 @@
 from collections.abc import Iterable
 from dataclasses import dataclass
 
+from iola.core.conductor.takes import fits_of
 from iola.core.song import TAKE_REACH, Section, Song
 
 PACES = range(60, 201)
@@ -25,16 +26,16 @@ class Coverage:
 
 
 def coverage(section: Section) -> Coverage:
-    def reached(*octaves: float) -> frozenset[int]:
-        own = {take.pace * octave for take in section.takes for octave in octaves}
+    def reached(as_recorded: bool) -> frozenset[int]:
+        own = {fit.pace for fit in fits_of(section.takes) if (fit.octave == 1) == as_recorded}
         return frozenset(
             pace
             for pace in PACES
             if any(1 / TAKE_REACH <= pace / each <= TAKE_REACH for each in own)
         )
 
-    direct = reached(1)
-    return Coverage(direct, reached(0.25, 0.5, 2, 4) - direct)
+    direct = reached(as_recorded=True)
+    return Coverage(direct, reached(as_recorded=False) - direct)
 
 
 def describe_coverage(song: Song) -> list[str]:

@@ -1,102 +1,117 @@
-"""Following the rules: what can never fire, never be reached, or never be heard."""
+"""Following the rules: what can never fire or be reached, and whether the song can end."""
 
-from collections.abc import Mapping
-from math import inf
-from typing import Any
+from collections.abc import Iterable, Mapping
 
-from iola.core.errors import did_you_mean
-from iola.core.song import Condition, Rule, Section
+from iola.core.song import Rule, Song
+from iola.song.check.shadows import why_never
 from iola.song.faults import Faults
 from iola.song.load import Draft
-from iola.text import quoted
 
-HUMAN_PACES = (40, 240)
-"""Nobody walks more slowly or runs faster for long."""
 
-_COARSENESS = {"beat": 0, "bar": 1, "end": 2}
+class _Routes:
+    """The ways through a song that some walk could take."""
+
+    def __init__(self, song: Song, rules: Mapping[str, list[Rule]]) -> None:
+        self.onward: dict[str, set[str]] = {}
+        """For each section that is reached, where its rules lead by name."""
+        self.led_from: dict[str, set[str]] = {name: set() for name in song.sections}
+        self.blocked: list[tuple[str, Rule]] = []
+        """Rules that wait for a past which no walk can have."""
+        self._rules = rules
+        waiting = self._reach(song.start) if song.sections else []
+        while waiting:
+            self.blocked, opened = [], False
+            while waiting:
+                name, rule = waiting.pop()
+                if self.obstacle(name, rule):
+                    self.blocked.append((name, rule))
+                    continue
+                opened = True
+                for target in rule.to:
+                    self.onward[name].add(target)
+                    self.led_from[target].add(name)
+                    waiting += self._reach(target)
+            waiting = self.blocked if opened else []
+
+    def obstacle(self, name: str, rule: Rule) -> str | None:
+        if rule.when.after and not rule.when.after & self.led_from[name]:
+            return f"nothing leads from {' or '.join(sorted(rule.when.after))} to {name}."
+        for counted, least in rule.when.visits:
+            if counted not in self.onward:
+                return f"{counted} cannot be visited before it does."
+            if least > 1 and not self._can_recur(counted):
+                return f"nothing leads to {counted} a second time."
+        return None
+
+    def _reach(self, name: str) -> list[tuple[str, Rule]]:
+        if name in self.onward:
+            return []
+        self.onward[name] = set()
+        return [(name, rule) for rule in self._rules[name]]
+
+    def ways_in(self) -> dict[str, set[str]]:
+        """For each section, those that can come just before it, by name or by `back`."""
+        before = {name: set(earlier) for name, earlier in self.led_from.items()}
+        for name in self.onward:
+            if any(not rule.to for rule in self._rules[name]):
+                for earlier in self.led_from[name]:
+                    before[earlier].add(name)
+        return before
+
+    def _can_recur(self, name: str) -> bool:
+        return name in _spread(self.led_from[name], self.ways_in())
+
+
+def _spread(names: Iterable[str], neighbours: Mapping[str, set[str]]) -> set[str]:
+    found, waiting = set(names), list(names)
+    while waiting:
+        fresh = neighbours[waiting.pop()] - found
+        found |= fresh
+        waiting += fresh
+    return found
 
 
 def check_flow(draft: Draft, faults: Faults) -> None:
     song, lines = draft.song, draft.builder.lines
-    live: dict[str, list[Rule]] = {}
+    entered_late = {
+        name
+        for section in song.sections.values()
+        for rule in section.rules
+        for name in (rule.to if rule.enter_bar > 1 else ())
+    }
+    live: dict[str, list[Rule]] = {name: [] for name in song.sections}
     reasons: dict[Rule, str] = {}
-    for section in song.sections.values():
-        live[section.name] = []
+    for name, section in song.sections.items():
         for rule in section.rules:
-            if rule in lines and (reason := _why_never(rule, section, lines)):
+            reason = rule in lines and why_never(rule, section, lines, name not in entered_late)
+            if reason:
                 reasons[rule] = reason
             else:
-                live[section.name].append(rule)
+                live[name].append(rule)
+    routes = _Routes(song, live)
+    for name, rule in routes.blocked:
+        live[name].remove(rule)
+        if rule in lines:
+            reasons[rule] = f"{routes.obstacle(name, rule)} Change its when."
     # A rule under `anywhere` is of use if it can fire in any one section.
     for rule in reasons.keys() - {rule for rules in live.values() for rule in rules}:
         faults.warn(lines[rule], f"This rule can never fire: {reasons[rule]}")
-    _check_reach(draft, live, faults)
-    _check_fills(draft, faults)
-    _check_layers(draft, faults)
+    _check_reach(draft, live, routes, faults)
+    _check_end(draft, routes, faults)
 
 
-def _why_never(rule: Rule, section: Section, lines: Mapping[Any, int]) -> str | None:
-    when = rule.when
-    if when.faster and when.slower:
-        return "no pace is both faster and slower. Make it two rules."
-    if when.walking is False and _needs_pace(when):
-        return "someone who has stopped has no pace. Make it two rules."
-    if when.above is not None and when.below is not None and when.above >= when.below:
-        return f"no pace is above {when.above:g} and below {when.below:g}. Make it two rules."
-    if (when.above or 0) >= HUMAN_PACES[1] or (
-        when.below is not None and when.below <= HUMAN_PACES[0]
-    ):
-        return "nobody keeps that pace. Count the steps of both feet in a minute: 60 to 200."
-    if section.ends_song and (when.plays or 0) > 1:
-        return f"the song ends after one play of {section.name}. Remove plays, or end."
-    place = section.rules.index(rule)
-    for other_place, other in enumerate(section.rules):
-        if other is rule or other not in lines:
-            continue
-        as_often = _COARSENESS[other.at] <= _COARSENESS[rule.at]
-        if other_place < place and as_often and _implies(when, other.when):
-            return f"the rule on line {lines[other]} always wins over it. Swap them."
-        always = other.when == Condition(plays=other.when.plays)
-        if always and (other.when.plays or 1) < (when.plays or 0):
-            return f"the rule on line {lines[other]} leaves sooner. Give that one a condition."
-    return None
-
-
-def _needs_pace(when: Condition) -> bool:
-    return any(bound is not None for bound in (when.faster, when.slower, when.above, when.below))
-
-
-def _implies(when: Condition, other: Condition) -> bool:
-    walking = True if _needs_pace(when) else when.walking
-    at_least = zip(
-        (when.faster, when.slower, when.above, when.plays),
-        (other.faster, other.slower, other.above, other.plays),
-        strict=True,
-    )
-    return (
-        all(theirs is None or (mine is not None and mine >= theirs) for mine, theirs in at_least)
-        and (other.below is None or (when.below or inf) <= other.below)
-        and other.walking in (None, walking)
-    )
-
-
-def _check_reach(draft: Draft, live: dict[str, list[Rule]], faults: Faults) -> None:
+def _check_reach(
+    draft: Draft, live: dict[str, list[Rule]], routes: _Routes, faults: Faults
+) -> None:
     song, lines = draft.song, draft.builder.lines
-    reached, entered, waiting = set(), set(), [song.start] if song.sections else []
-    while waiting:
-        if (name := waiting.pop()) not in reached:
-            reached.add(name)
-            targets = [target for rule in live[name] for target in rule.to]
-            entered.update(targets)
-            waiting += targets
     for name, section in song.sections.items():
-        if name not in reached and name != song.ending:
+        if name not in routes.onward and name != song.ending:
             faults.warn(
                 lines[section],
                 f"Section {name} is unreachable: no rule that can fire leads there from "
                 f"{song.start}. Add one, such as {{to: {name}, when: {{plays: 2}}}}",
             )
-        for rule in live[name] if name == song.start and name not in entered else ():
+        for rule in live[name] if name == song.start and not routes.led_from[name] else ():
             if not rule.to and rule in lines and rule not in draft.builder.anywhere:
                 faults.warn(
                     lines[rule],
@@ -104,37 +119,29 @@ def _check_reach(draft: Draft, live: dict[str, list[Rule]], faults: Faults) -> N
                 )
 
 
-def _check_fills(draft: Draft, faults: Faults) -> None:
-    lines, unused = draft.builder.lines, set(draft.builder.fills.values())
-    for section in draft.song.sections.values():
-        beats = float(sum(section.bar_beats))
-        for rule in section.rules:
-            unused.difference_update(rule.fills)
-            for fill in rule.fills:
-                if rule in lines and 0 < beats < fill.beats:
-                    faults.warn(
-                        lines[rule],
-                        f"Fill {fill.name} is longer than section {section.name}, which must "
-                        "repeat before it fits. Use a shorter fill.",
-                    )
-    for fill in unused:
-        faults.warn(lines[fill], f"No rule uses fill {fill.name}. Add fill: {fill.name} to one.")
-
-
-def _check_layers(draft: Draft, faults: Faults) -> None:
-    spec = draft.spec
-    in_fills = {name for fill in spec.fills.values() for take in fill.takes for name in take.stems}
-    stems = {
-        name: in_fills.union(
-            *({*take.stems, *["main"][: take.gives("audio")]} for take in section.takes)
-        )
-        for name, section in spec.sections.items()
-    }
-    scopes = [(section.layers, stems[name]) for name, section in spec.sections.items()]
-    for layers, names in [(spec.layers, in_fills.union(*stems.values())), *scopes]:
-        for name in layers.keys() - names:
-            advice = did_you_mean(name, names) or " Name a layer after a key under stems."
+def _check_end(draft: Draft, routes: _Routes, faults: Faults) -> None:
+    """A song may loop for ever. One that has an end should not be able to miss it for good."""
+    song = draft.song
+    ends = [name for name in routes.onward if song.sections[name].ends_song]
+    can_end = _spread(ends, routes.ways_in())
+    for name in routes.onward if ends else ():
+        if name not in can_end and routes.led_from[name] & can_end:
             faults.warn(
-                name.line,
-                f"No stem here is named {quoted(name)}, so this layer does nothing.{advice}",
+                draft.builder.lines[song.sections[name]],
+                f"Once it is in {name}, the song never ends: nothing leads on from there to "
+                f"{' or '.join(ends)}. Add a rule, such as {{to: {ends[0]}, when: {{plays: 4}}}}",
             )
+
+
+def describe_end(song: Song) -> str:
+    """How the song stops, in a sentence."""
+    targets = {name for each in song.sections.values() for rule in each.rules for name in rule.to}
+    ends = [
+        name
+        for name, section in song.sections.items()
+        if section.ends_song and name in (song.start, *targets)
+    ]
+    close = f"plays {song.ending}" if song.ending else "fades"
+    if ends:
+        return f"The song ends with {' or '.join(ends)}. If the walk is over first, it {close}."
+    return f"The song never ends by itself. When the walk is over, it {close}."

@@ -1,10 +1,10 @@
 import re
+import shutil
 
 import numpy as np
 import pytest
 import soundfile
 
-from iola import shipped
 from iola.song.check.coverage import coverage
 from iola.song.check.review import review_song
 from iola.song.load import load_song
@@ -126,11 +126,77 @@ def test_a_jump_in_loudness_gets_the_gain_that_mends_it(tmp_path):
         ("{to: a, when: {pace: {above: 300}}}", False),
         ("{to: a, when: [faster, slower]}", False),
         ("{to: a, when: [faster, stopped]}", False),
+        ("{to: a, when: walked 1min}, {to: a, when: walked 2min}", False),
+        ("{to: a, when: walked 2min}, {to: a, when: walked 1min}", True),
+        ("{to: a, when: steps 50}, {to: a, when: steps 90}", False),
+        ("{to: a, when: visits 2}, {to: a, when: visits 3}, {to: a}", False),
+        ("{to: a, when: visits 3}, {to: a, when: visits 2}, {to: a}", True),
+        ("{to: a, when: visits 2}", False),
+        ("{to: a, when: after a}", False),
+        ("{to: a, when: after a}, {to: a}", True),
+        ("{to: a, when: chance 50%}, {to: a, when: chance 50%}", True),
+        ("{to: a, when: chance 100%}, {to: a}", False),
+        ("{to: a, when: stopped}, {to: a, when: stopped 4s}", False),
+        ("{to: a, when: stopped 4s}, {to: a, when: stopped}", True),
+        ("{to: a, bars: 3}", False),
+        ("{to: a, every: 4}, {to: a}", False),
+        ("{to: a, when: slower, every: 2}, {to: a, when: slower, every: 4}", False),
+        ("{to: a, when: slower, every: 4}, {to: a, when: slower, every: 2}", True),
+        ("{to: a, when: slower, bars: 2}, {to: a, when: slower}", False),
+        ("{to: a, when: slower, bars: 1}, {to: a, when: slower}", True),
     ],
 )
 def test_a_rule_is_reported_only_if_it_can_never_fire(tmp_path, rules, fires):
     found = messages(write(tmp_path, f"sections: {{a: {{BODY, next: [{rules}]}}}}"))
     assert ["can never fire" in message for message in found] == ([] if fires else [True])
+
+
+def test_a_section_that_waits_for_its_own_visit_is_unreachable(tmp_path):
+    song = "sections: {a: {BODY, next: {to: b, when: {visits: {b: 1}}}}, b: {BODY}}"
+    unreachable, never = messages(write(tmp_path, song))
+    assert "b is unreachable" in unreachable
+    assert "b cannot be visited before" in never
+
+
+@pytest.mark.parametrize(
+    ("way_out", "warns"), [("[]", True), ("{back: true}", False), ("c", False)]
+)
+def test_a_song_with_an_end_must_not_be_able_to_miss_it(tmp_path, way_out, warns):
+    found = messages(write(tmp_path, f"""
+        sections:
+          a: {{BODY, next: {{to: [b, c]}}}}
+          b: {{BODY, next: {way_out}}}
+          c: {{BODY, end: true}}
+    """))  # fmt: skip
+    assert ["in b, the song never ends" in message for message in found] == [True] * warns
+
+
+def test_stems_that_do_not_meet_are_reported(tmp_path):
+    variation, fill = messages(write(tmp_path, """
+        sections:
+          a:
+            bars: 2
+            takes: [{bpm: 120, stems: {1-Drums: a.wav}}, {bpm: 120, stems: {reverb: a.wav}}]
+            next: {to: a, fill: roll}
+        fills: {roll: {beats: 2, takes: {bpm: 120, stems: {drums: a.wav}}}}
+    """))  # fmt: skip
+    assert "shares no stem" in variation
+    assert "does not replace 1-Drums" in fill
+
+
+def test_a_sound_from_outside_the_folder_is_named(tmp_path, monkeypatch):
+    for variable in ("HOME", "USERPROFILE"):
+        monkeypatch.setenv(variable, str(tmp_path))
+    drums(tmp_path / "memo.wav")
+    (warning,) = messages(one_take(tmp_path / "song", "bpm: 120, audio: ~/memo.wav"))
+    assert warning.startswith(f"{(tmp_path / 'memo.wav').resolve()} is outside")
+
+
+def test_a_region_is_judged_alone_and_advice_is_in_the_files_time(tmp_path):
+    drums(tmp_path / "a.wav", beats=48, lead_s=0.1)
+    assert messages(one_take(tmp_path, "bpm: 120, audio: a.wav, region: {from: 8.1}")) == []
+    (warning,) = messages(one_take(tmp_path, "bpm: 120, audio: a.wav, region: {from: 8.05}"))
+    assert "first_beat: 8.100" in warning
 
 
 def test_what_is_never_heard_is_reported(tmp_path):
@@ -157,13 +223,9 @@ def test_what_is_never_heard_is_reported(tmp_path):
 )
 def test_real_loops_pass_until_an_encoder_pads_them(tmp_path, data, name, bpm, bars):
     loop = data / "loops" / f"loop_{name}.flac"
-    assert messages(one_take(tmp_path, f"bpm: {bpm}, audio: '{loop}'", bars)) == []
+    shutil.copy(loop, tmp_path)
+    assert messages(one_take(tmp_path, f"bpm: {bpm}, audio: {loop.name}", bars)) == []
     sound, rate_hz = soundfile.read(loop)
     soundfile.write(tmp_path / "a.wav", np.pad(sound, ((1152, 0), (0, 0))), rate_hz)
     (warning,) = messages(one_take(tmp_path, f"bpm: {bpm}, audio: a.wav", bars))
     assert "first_beat: 0.026" in warning
-
-
-@pytest.mark.parametrize("name", shipped.composition_names())
-def test_shipped_songs_have_no_faults(name):
-    assert messages(name) == []

@@ -81,3 +81,11 @@ def test_nothing_is_written_without_stems_or_over_a_song(tmp_path, iola):
     (tmp_path / "song.yaml").write_text("mine")
     assert iola("new", tmp_path).code == 2
     assert (tmp_path / "song.yaml").read_text() == "mine"
+
+
+def test_a_finished_track_gets_a_song_and_both_pass_check(tmp_path, iola):
+    drums(tmp_path / "track.flac", 104, 48, lead_s=1, tail_s=1)
+    assert "104.0 bpm" in iola("check", tmp_path / "track.flac").out
+    assert iola("new", tmp_path / "track.flac").code == 0
+    assert iola("check", tmp_path).out.endswith(": OK\n")
+    assert load_song(tmp_path).sections["track"].takes[0].bpm == pytest.approx(104, abs=0.2)
