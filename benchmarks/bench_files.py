@@ -1,12 +1,14 @@
 """How fast walks and songs are read, and how fast and small a refusal is past each limit."""
 
 import gzip
+import io
 import os
 import subprocess
 import sys
 import tempfile
 import time
 import tracemalloc
+import zipfile
 from collections.abc import Callable, Iterator
 from pathlib import Path
 
@@ -93,6 +95,22 @@ def _oversized(folder: Path) -> Iterator[tuple[str, str, bytes]]:
     )
     second = b"".join(b"%.2f,0,0,1\n" % (row / 100) for row in range(100))
     yield "4 GB of one second, gzipped", "detect", packed(_HEADER, second * 10**4, 400)
+    yield "JSON nested a million deep", "detect", b"[" * 10**6
+    yield "4 GB of JSON numbers, gzipped", "detect", packed(b"[", b"0," * 10**7, 200)
+    yield "4 GB of JSON records, gzipped", "detect", packed(b"[", b'{"x":0},' * 10**6, 500)
+    yield "A 4 GB JSON string, gzipped", "detect", packed(b'["', b"a" * 10**7, 400)
+    entities = "".join(f'<!ENTITY a{n + 1} "{f"&a{n};" * 9}">' for n in range(20))
+    laughs = f'<!DOCTYPE a [<!ENTITY a0 "1">{entities}]><a>&a20;</a>'
+    yield "A worksheet with 20 levels of entities", "detect", _workbook(laughs.encode())
+    yield "A worksheet of 200 MB of filler", "detect", _workbook(b"<a>" + b"<b/>" * 50_000_000)
+
+
+def _workbook(sheet: bytes) -> bytes:
+    with zipfile.ZipFile(file := io.BytesIO(), "w", zipfile.ZIP_DEFLATED) as book:
+        book.writestr("xl/workbook.xml", '<sheet name="a" id="1"/>')
+        book.writestr("xl/_rels/workbook.xml.rels", '<Relationship Id="1" Target="a.xml"/>')
+        book.writestr("xl/a.xml", sheet)
+    return file.getvalue()
 
 
 def _refusals(folder: Path) -> Iterator[Figure]:

@@ -152,7 +152,7 @@ def _on_a_clock(steps_s: Times, step_s: float, may_be_simulated: bool) -> bool:
 def _subject(table: Table, columns: list[int]) -> str:
     cells = table.header or (table.sample[0] if table.sample else [])
     shown = [quoted(cells[at]) for at in columns[:4] if cells[at] and not is_value(cells[at])]
-    return ", ".join(shown) or "readings"
+    return ", ".join(shown) or "unnamed readings"
 
 
 def _too_fast(table: Table, time: int) -> IolaError:
@@ -160,7 +160,7 @@ def _too_fast(table: Table, time: int) -> IolaError:
     if len(value_columns(table)) > 3:
         return unknown_axes(table)
     return IolaError(
-        f"{table.name} is not a walk: it seems to be a sensor's samples of "
-        f"{_subject(table, others)}, which come too fast to be footfalls. Export acceleration "
+        f"{table.name} is not a walk: it seems to be a sensor's log of "
+        f"{_subject(table, others)}, whose rows come too fast to be footfalls. Export acceleration "
         "along all three axes."
     )

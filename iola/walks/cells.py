@@ -18,6 +18,7 @@ _GROUPED = {
     for mark, other in (",.", ".,")
 }
 _LONGEST_CELL = 80
+_DIGIT = re.compile(r"\d")
 _SPACED = re.compile(r"[-+]?[1-9]\d{0,2}( \d{3})+([.,]\d*)?")
 _DECIMAL = re.compile(r"[-+\u2212]?[\d.,]*([.,])\d+([eE][-+]?\d+)?")
 _PLAIN = str.maketrans("\u2212\u2013", "--", "\u00a0\u202f'\u2019\"\ufeff\x1a")
@@ -49,9 +50,11 @@ def grouping_mark(cells: Iterable[str]) -> str:
 def number(cell: str, grouping: str = "") -> float:
     """NaN if the cell holds no number."""
     if not grouping or grouping not in cell:
-        with suppress(ValueError):
+        try:
             return float(cell)
-    if len(cell) > _LONGEST_CELL or not re.search(r"\d", cell):
+        except ValueError:
+            pass
+    if len(cell) > _LONGEST_CELL or not _DIGIT.search(cell):
         return nan
     text = cell.translate(_PLAIN).strip().removesuffix(";")
     if _SPACED.fullmatch(text):
@@ -82,7 +85,7 @@ def numbers(cells: list[str], grouping: str = "") -> Times:
             values.extend(map(float, remaining))
         except ValueError:
             cell = cells[len(values)]
-            values.append(number(cell, grouping) if cell else nan)
+            values.append(number(cell, grouping) if _DIGIT.search(cell) else nan)
     return np.array(values, dtype=np.float64)
 
 
@@ -92,7 +95,7 @@ def is_clock_time(cell: str) -> bool:
 
 
 def is_value(cell: str) -> bool:
-    return isfinite(number(cell)) or is_clock_time(cell)
+    return bool(_DIGIT.search(cell)) and (isfinite(number(cell)) or is_clock_time(cell))
 
 
 class Calendar:

@@ -2,6 +2,7 @@
 
 import re
 from dataclasses import dataclass, replace
+from itertools import pairwise
 
 import numpy as np
 
@@ -82,6 +83,18 @@ def _wanders(table: Table, column: int) -> bool:
     return bool(min((steps > 0).sum(), (steps < 0).sum()) > 1 + len(steps) / 10)
 
 
+def sensor_column(table: Table) -> int | None:
+    """The column that parts two sensors. One that names a device does so only if two take turns."""
+    if (column := named(table, "sensor")) is not None:
+        return column
+    column = named(table, "device( name| id)?|sensor (name|id)|(mac )?address")
+    if column is None:
+        return None
+    names = [row[column] for row in table.sample if row[column]]
+    turns = sum(one != other for one, other in pairwise(names))
+    return column if turns > 1 and 2 * len(set(names)) <= len(names) else None
+
+
 def value_columns(table: Table) -> list[int]:
     """The columns that hold numbers or times, less any that only counts the rows."""
     columns = [
@@ -159,7 +172,9 @@ def _axes_in_one_column(table: Table) -> Axes | None:
 
 def names_other_sensor(table: Table, column: int) -> bool:
     name = words(table.header[column]) if table.header else ""
-    return is_other_sensor(name) or says(r"roll|pitch|yaw|azimuth|lat|latitude", name)
+    return is_other_sensor(name) or says(
+        r"roll|pitch|yaw|azimuth|lat|latitude|lon|lng|longitude", name
+    )
 
 
 def not_acceleration(table: Table, what: str) -> IolaError:

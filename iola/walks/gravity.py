@@ -1,6 +1,7 @@
 """The scale of acceleration, from the header or from the size of gravity."""
 
 import math
+from statistics import median
 from typing import Any, TypeAlias
 
 import numpy as np
@@ -66,7 +67,7 @@ def per_g(unit: Unit) -> float:
 
 def unit_of(accel: Vectors, times_s: Times, axes: Axes, name: str) -> Unit:
     window = accel[_first_rows(accel, times_s, _WINDOW_S)].astype(np.float64)
-    typical = float(np.median(np.linalg.norm(window, axis=1)))
+    typical = _median(np.linalg.norm(window, axis=1))
     if axes.gravity_removed and (known := axes.unit or axes.usual_unit):
         if axes.unit or typical < _MOTION_G[1] * PER_G[known]:
             return known
@@ -95,10 +96,15 @@ def _first_rows(accel: Vectors, times_s: Times, length_s: float) -> slice:
     return slice(start, max(stop, start + _LEAST_ROWS))
 
 
+def _median(values: Vectors) -> float:
+    """numpy's own imports its masked arrays, which takes a fifth as long as reading a walk."""
+    return float(median(values.tolist()))
+
+
 def _mean(window: Vectors) -> tuple[float, float]:
     """The length of the mean vector, and the mean length."""
     sizes = np.linalg.norm(window, axis=1)
-    sane = sizes <= _WILD * np.median(sizes)
+    sane = sizes <= _WILD * _median(sizes)
     return float(np.linalg.norm(window[sane].mean(axis=0))), float(sizes[sane].mean())
 
 
@@ -112,8 +118,8 @@ def unit_shown(window: Vectors) -> str | None:
     if not len(window) or not holds_gravity(window):
         return None
     sizes = np.linalg.norm(window, axis=1)
-    typical, (mean, _) = float(np.median(sizes)), _mean(window)
-    still = np.median(np.abs(sizes - typical)) < _STILL_SPREAD * typical
+    typical, (mean, _) = _median(sizes), _mean(window)
+    still = _median(np.abs(sizes - typical)) < _STILL_SPREAD * typical
     for unit, size in PER_G.items():
         low, high = _STILL_G if still else _SIZE_G
         if low < typical / size < high and _MEAN_G[0] < mean / size < _MEAN_G[1]:
@@ -139,7 +145,7 @@ def _gravity(window: Vectors, times_s: Times) -> tuple[float, bool]:
     spreads = np.linalg.norm(moments.std(axis=1), axis=1)
     # A runner in flight is steady too, but weightless.
     resting = (spreads < _REST_SPREAD * sizes) & (sizes > _STEADY_SHARE * mean)
-    return (float(np.median(sizes[resting])), True) if resting.any() else (mean, False)
+    return (_median(sizes[resting]), True) if resting.any() else (mean, False)
 
 
 def _counts_per_g(size: float, rested: bool) -> float:

@@ -132,9 +132,18 @@ def _steady_axes(table: Table, columns: list[int]) -> tuple[int, int, int] | Non
             for first in range(0, len(misfits), stride):
                 if misfits[first] < most:
                     overlapping = range(first, min(first + 3, len(misfits)), stride)
-                    at = min(overlapping, key=misfits.__getitem__)
+                    at = min(
+                        overlapping,
+                        key=lambda at: misfits[at] + _unlikeness(table, columns[at : at + 3]),
+                    )
                     return columns[at], columns[at + 1], columns[at + 2]
     return None
+
+
+def _unlikeness(table: Table, triple: list[int]) -> float:
+    """One sensor's axes move by much the same amount, at rest or not."""
+    spreads = [float(_head(table, [column]).std()) for column in triple]
+    return math.log10(max(spreads) / min(spreads)) / 4 if min(spreads) else math.inf
 
 
 def _is_length(table: Table, column: int, triple: list[int]) -> bool:

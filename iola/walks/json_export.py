@@ -26,7 +26,10 @@ MAX_CONTAINERS = 2_000_000
 MAX_LISTS = 1000
 
 _BETWEEN = re.compile(r"[\s,]*")
-_TAGS = ("sensor", "name", "type", "sensorName", "sensorType", "sensor_name", "sensor_type")
+_TAGS = (
+    "sensor", "name", "type", "sensorName", "sensorType", "sensor_name", "sensor_type",
+    "dataType", "data_type", "kind",
+)  # fmt: skip
 _LONGEST_NAME = 100
 _MANY_KEYS = 20
 """An object with so many objects in it is a list with keys, as Firebase writes them."""
@@ -179,6 +182,7 @@ class _Tables:
         for key, items in own.lists.items():
             if isinstance(items[0], dict | list):
                 self.visit(items, _joined(path, key), _Outer(inner.scalars, inner.lists))
+                self._stamp(_joined(path, key), by_length.get(len(items), {}))
         for columns in by_length.values():
             where = _joined(path, next(iter(columns)))
             rows = zip(*columns.values(), strict=True)
@@ -186,6 +190,13 @@ class _Tables:
         if own.scalars:
             table = self._table(path, outer, own.scalars)
             table.lines.append("\t".join([cell_text(own.scalars.get(at)) for at in table.columns]))
+
+    def _stamp(self, path: str, columns: dict[str, list[Any]]) -> None:
+        """A list of samples may have its times in a list beside it."""
+        time, table = next(filter(_is_time, columns), None), self._tables.get(path)
+        if time and table and (first := len(table.lines) - len(columns[time])) >= 0:
+            table.packet_time = time
+            table.packets.update(enumerate(columns[time], first))
 
     def _add(self, path: str, outer: _Outer, names: list[str], rows: Any) -> None:
         table = self._table(path, outer, dict.fromkeys(names))
@@ -222,7 +233,8 @@ class _Tables:
         long = [path for path, table in own.items() if len(table.lines) > 1]
         paths = [path for path in long if _has_axes(own[path])]
         paths = paths or [path for path in long if says(r"\w*acc\w*|foot\w*|steps?", words(path))]
-        paths = paths or [path for path in long if len(own[path].lines) == most]
+        longest = [path for path in long if len(own[path].lines) == most]
+        paths = paths or [path for path in longest if not path or _may_be_walk(own[path])]
         last_words = [_last_name(path) for path in paths]
         found = [paths[at] for at in best_named(last_words)]
         if len(found) > 1:
@@ -316,6 +328,11 @@ def _is_other(path: str, table: _Table) -> bool:
     return is_other_sensor(words(_last_name(path))) and not any(
         says(r"\w*acc\w*", name) for name in axis_groups(list(table.columns))
     )
+
+
+def _may_be_walk(table: _Table) -> bool:
+    """A lone list of numbers, under a key that says nothing, is not taken for footfalls."""
+    return "\t" in table.lines[0] or any(map(_is_time, table.columns))
 
 
 def _has_axes(table: _Table) -> bool:

@@ -7,7 +7,7 @@ from itertools import islice, takewhile
 from statistics import median_high
 
 from iola.core.errors import IolaError
-from iola.walks.cells import MISSING, is_value, number
+from iola.walks.cells import MISSING, is_value
 from iola.walks.sheets import MAX_COLUMNS
 
 HEAD_LINES = 200
@@ -21,16 +21,8 @@ _UNIT = re.compile(r"[(\[]?([mnuµ]?s|sec|m?g|m/s.{1,2}|(deg|rad|°)/s|[uµ]t|de
 # Between spaces, a unit in brackets or a time of day belongs to the word before it.
 _SPACED_CELL = re.compile(r'"[^"]*"|\S+(?: +[(\[]\S*| \d\d?:\d\d:\S+)?')
 _AXIS = re.compile(r"(?:(?<![A-Za-z])(?:[Aa](?:cc(?:el)?)?|gF)?)([xyzXYZ])(?![A-Za-z])")
-_LONGEST_TITLE = 300
-_RATES = (
-    re.compile(
-        r"(?:rate|freq(?:uency)?|\bfs|\bodr)[\W_]*(?:hz\W*)?(\d+(?:\.\d+)?)(?![\d.]*\s*(?:k|[mu]?s\b))",
-        re.I,
-    ),
-    re.compile(r"interval[\W_]*ms\W*(\d+(?:\.\d+)?)", re.I),
-    re.compile(r"(\d+(?:[.,]\d+)?)\s*Hz", re.I),
-)
-_OTHER_RATE = re.compile(r"filter|cut|band|pass|baud|bit|heart|gyr|mag|gps|audio", re.I)
+_NUMBER = re.compile(r"\d[\d.:]*")
+_LONGEST_TITLE, _LONGEST_PREAMBLE = 300, 2000
 _TITLES_WITH_VALUES = 12
 """So many lines such as `Rate,100` may stand above a header. More are rows."""
 
@@ -47,8 +39,9 @@ class Layout:
     """The index of the first row's line."""
 
 
-def is_comment(text: str) -> bool:
-    return text.lstrip(' "').startswith(("#", "//", "%"))
+def is_comment(text: str, delimiter: str = "") -> bool:
+    marks = ("#", "//", "%") if delimiter == ";" else ("#", "//", "%", ";")
+    return text.lstrip(' "').startswith(marks)
 
 
 def split(line: str, delimiter: str) -> list[str]:
@@ -64,13 +57,13 @@ def split(line: str, delimiter: str) -> list[str]:
 
 def find_layout(lines: list[str], name: str, delimiter: str = "") -> Layout:
     filled = ((at, line) for at, line in enumerate(lines) if line.strip(' \t,;"\ufeff\x1a'))
-    head = dict(islice(filled, HEAD_LINES))
+    head = dict(islice(filled, HEAD_LINES + _long_preamble(lines)))
     _refuse_other_text(list(head.values()), name)
     delimiter = delimiter or _delimiter(list(head.values()))
     cells = {at: _trimmed(split(line, delimiter)) for at, line in head.items()}
     if max(map(len, cells.values())) > MAX_COLUMNS:
         raise IolaError(f"{name} has over {MAX_COLUMNS} columns. Put each sample on its own line.")
-    plain = {at: row for at, row in cells.items() if row and not is_comment(head[at])}
+    plain = {at: row for at, row in cells.items() if row and not is_comment(head[at], delimiter)}
     rows = _rows_of_values(plain)
     header, start = _header(plain, rows, len(lines))
     sample = [plain[at] for at in rows if at >= start][:SAMPLE_ROWS]
@@ -82,6 +75,16 @@ def find_layout(lines: list[str], name: str, delimiter: str = "") -> Layout:
     width = max(map(len, (header, *sample)))
     header, *sample = (row and row + [""] * (width - len(row)) for row in (header, *sample))
     return Layout(delimiter, header, sample, width, start)
+
+
+def _long_preamble(lines: list[str]) -> int:
+    """How many lines come before the first run of samples, if they would fill most of the head."""
+    run = 0
+    for at, line in enumerate(islice(filter(None, lines), _LONGEST_PREAMBLE)):
+        run = run + 1 if len(_NUMBER.findall(line[:_LONGEST_TITLE])) > 2 else 0
+        if run == SAMPLE_ROWS:
+            return at if at > HEAD_LINES - SAMPLE_ROWS else 0
+    return 0
 
 
 def _refuse_other_text(lines: list[str], name: str) -> None:
@@ -100,7 +103,7 @@ def _trimmed(cells: list[str]) -> list[str]:
 
 def _delimiter(lines: list[str]) -> str:
     """The one that leaves the most cells readable in the last lines, which are surely rows."""
-    plain = [line for line in lines if not is_comment(line)] or lines
+    plain = [line for line in lines if not is_comment(line, ";")] or lines
     rows = [line for line in plain if re.search(r"\d", line)][-9:] or plain[-1:]
     above = [line for line in plain if re.search(r"[^\W\d]", line)]
     decimal_commas = sum(bool(re.fullmatch(r"\s*-?\d+(,\d+)?\s*", row)) for row in rows)
@@ -161,29 +164,13 @@ def _names_axes(row: list[str]) -> bool:
     return {match[1].lower() for cell in names if (match := _AXIS.search(cell))} == set("xyz")
 
 
-def stated_rate_hz(titles: list[str]) -> float | None:
-    """The samples a second that the lines above a table give, if they give just one rate."""
-    lines = [line[:_LONGEST_TITLE] for line in titles]
-    for pattern in _RATES:
-        found = {
-            1000 / value if "interval" in match[0].lower() else value
-            for line in lines
-            for match in pattern.finditer(line)
-            if (value := number(match[1])) > 0
-            and not _OTHER_RATE.search(line[: match.start(1)][-30:])
-        }
-        if found:
-            return found.pop() if len(found) == 1 else None
-    return None
-
-
 def _is_unit(cell: str) -> bool:
     return cell.lower() in MISSING or bool(_UNIT.fullmatch(cell))
 
 
 def _commented_header(comment: list[str], width: int) -> list[str]:
     """As numpy's savetxt writes one."""
-    first = "".join(comment[:1]).lstrip("#/% ")
+    first = "".join(comment[:1]).lstrip("#/%; ")
     names = [first, *comment[1:]] if first else comment[1:]
     return names if len(names) == width and any(map(_COLUMN_NAME.search, names)) else []
 

@@ -11,7 +11,7 @@ from iola.arrays import Times
 from iola.core.errors import IolaError
 from iola.text import quoted
 from iola.walks.cells import MISSING, number, numbers
-from iola.walks.columns import Axes, named
+from iola.walks.columns import Axes, named, sensor_column
 from iola.walks.layout import is_comment
 from iola.walks.names import axis_named
 from iola.walks.staggered import AxisGatherer, is_staggered
@@ -39,7 +39,7 @@ class MotionRows:
         self._gatherer = AxisGatherer() if is_staggered(table, axes) else None
         clock = named(table, "packet ?counter") if time is None else time
         self.stamps = None if clock is None else StampColumn(table, clock)
-        self._sensor, self._age = named(table, "sensor"), named(table, "age ms")
+        self._sensor, self._age = sensor_column(table), named(table, "age ms")
         self._event = named(table, "event( ?type)?|label")
         self.has_ages = self._age is not None
         self.dtype = np.dtype(_FIELDS + [("age_ms", "f8")] * self.has_ages)
@@ -97,7 +97,7 @@ class MotionRows:
         if self._event is not None:
             events = rows.column(self._event)
             if marks := {event for event in set(events) if event.strip().lower() == _PRESS}:
-                marked[[row for row, event in enumerate(events) if event in marks]] = True
+                marked = np.fromiter(map(marks.__contains__, events), bool, rows.count)
         return marked
 
     def _note_fault(self, table: Table, cells: list[str], line: int, stamped: bool) -> None:

@@ -25,7 +25,7 @@ _OTHER_SENSOR = (
     r"gyr\w*|mag\w*|grav\w*|orient\w*|rot\w*|quat\w*|q|euler|ang\w*|as|vel\w*|pos\w*|attitude|"
     r"deg|dps|rad|ut|μt|gauss|w|b|h|bias"
 )
-_ACCELERATION = r"\w*acc\w*|a|g f|gf|beschleunigung|acel\w*|versnelling"
+_ACCELERATION = r"\w*acc\w*|a|g f|gf|beschleunigung|acel\w*|versnelling|加速度"
 NO_GRAVITY = r"lin\w*|free\w*|user\w*|without"
 
 
@@ -33,6 +33,7 @@ def words(name: str) -> str:
     plain = unicodedata.normalize("NFKD", name)
     plain = "".join(char for char in plain if not unicodedata.combining(char))
     spaced = re.sub(r"(?<=[a-z])(?=[A-Z])", " ", plain).lower()
+    spaced = re.sub(r"(?<=[\u3040-\u9fff])(?=[a-z])|(?<=[a-z])(?=[\u3040-\u9fff])", " ", spaced)
     spaced = re.sub(
         r"\b(a|g|w|m|b|f|gf|(?:lin|free|user)?acc[a-z]*|gyro?|mag)([xyz])(?![a-z])",
         r"\1 \2",

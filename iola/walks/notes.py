@@ -28,10 +28,11 @@ class Assumptions:
         if choice.axes and choice.axes.guessed:
             self._guesses[f"{self._named(*choice.axes.columns)} are x, y, z"] = "--columns"
 
-    def of_time_unit(self, unit_s: float) -> None:
+    def of_time_unit(self, unit_s: float, step_s: float = 0.0) -> None:
         unit = next(name for name, size_s in TIME_UNITS_S.items() if size_s == unit_s)
         self._time_unit = f":{unit}"
-        self._guesses[f"times are in {'days' if unit == 'd' else unit}"] = "--columns"
+        rate = f" ({1 / step_s:.0f} samples a second)" if step_s else ""
+        self._guesses[f"times are in {'days' if unit == 'd' else unit}{rate}"] = "--columns"
 
     def of_rate(self, rate_hz: float) -> None:
         self._guesses[f"there are {rate_hz:g} samples a second, as it says"] = f"--rate {rate_hz:g}"

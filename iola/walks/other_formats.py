@@ -69,6 +69,8 @@ _ARCHIVES = {
 
 
 def refuse_binary(start: bytes, name: str) -> None:
+    if start.isascii() and b"\0" not in start and b"," in start.partition(b"\n")[0]:
+        return  # Plainly a table. Compiling the patterns takes longer than reading a short one.
     for pattern, what in _FORMATS.items():
         if re.match(pattern, start, re.S):
             raise IolaError(f"{name} is {what}")

@@ -8,7 +8,6 @@ from iola.core.errors import IolaError
 from iola.sound_file import is_sound, probe
 from iola.text import SNIFF_BYTES
 from iola.walks.choice import Overrides, choose_columns
-from iola.walks.footfall_list import read_list
 from iola.walks.gravity import parse_unit
 from iola.walks.motion_table import read_motion
 from iola.walks.setup import recording_parts
@@ -48,6 +47,8 @@ def load_walk(
             choice = choose_columns(table, given)
             if choice.axes:
                 return read_motion(path, table, _continuations(path, table), choice, given)
+            from iola.walks.footfall_list import read_list
+
             return read_list(path, table, choice)
 
 

@@ -9,6 +9,8 @@ from iola.walks.layout import Layout, split
 _HEAD_LINES = 1000
 _OTHER_SENSOR = re.compile("gyr|mag|grav|orient|rot|baro|pres|light|gps|loca", re.I)
 _ACCELEROMETER = re.compile(r"(?<![a-z])(total|linear|lin|user|raw)?acc(?!ura)", re.I)
+_ANDROID_ACCELEROMETER, _ANDROID_OTHERS = "1", frozenset(("4", "9", "10", "11"))
+"""Android's numbers for it, and for the gyroscope, gravity, linear acceleration and rotation."""
 _SECOND_BEST = re.compile("lin|user|uncal", re.I)
 
 
@@ -33,7 +35,12 @@ def _tag(cells: list[str], column: int) -> str:
 def find_tags(lines: list[str], layout: Layout) -> SensorTags | None:
     """None unless a column names both an accelerometer and some other sensor."""
     below = lines[layout.start : layout.start + _HEAD_LINES]
-    if not _ACCELEROMETER.search("\n".join(below)):
+    for column, name in enumerate(layout.header):
+        if re.fullmatch(r"(sensor.?)?type", name, re.I):
+            types = {_tag(split(line, layout.delimiter), column) for line in below} - {""}
+            if types > {_ANDROID_ACCELEROMETER} and types & _ANDROID_OTHERS:
+                return SensorTags(layout.delimiter, column, frozenset(_ANDROID_ACCELEROMETER))
+    if "acc" not in "".join(below).lower():
         return None
     rows = [split(line, layout.delimiter) for line in below]
     for column in range(layout.width):

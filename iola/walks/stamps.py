@@ -59,7 +59,8 @@ def usual_step(stamps: Times) -> float:
     moves = np.abs(steps[steps != 0])
     if not len(moves):
         return 0.0
-    return float(steps[np.abs(steps) <= 100 * np.quantile(moves, 0.8, method="lower")].mean())
+    large = np.sort(moves)[int(0.8 * (len(moves) - 1))]
+    return float(steps[np.abs(steps) <= 100 * large].mean())
 
 
 def sample_unit_s(stamps: Times) -> float | None:
@@ -116,7 +117,9 @@ def mend(times_s: Times) -> Times:
     for place in np.flatnonzero(steps_s[jumps] < 0).tolist():
         row = jumps[place]
         before, after = jumps[max(place - 1, 0)], jumps[min(place + 1, len(jumps) - 1)]
-        shift_s = max(usual_step(times_s[max(row - HEAD_ROWS + 1, 0) : row + 1]), 0) - steps_s[row]
+        recent_s = steps_s[max(row - HEAD_ROWS + 1, 0) : row]
+        recent_s = recent_s[recent_s >= -JUMP_S]
+        shift_s = max(usual_step(np.cumsum(np.r_[0, recent_s])), 0) - steps_s[row]
         shifts_s[row + 1] += shift_s
         # A jump forward by as much, just before or any time after, is the fault's other end.
         for other in (before if row - before <= _STRAY_ROWS else row, after):

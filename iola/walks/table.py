@@ -1,16 +1,18 @@
 """A text table as columns of cells, a piece at a time."""
 
 from collections.abc import Iterator
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import cached_property
 from itertools import chain, islice
 
 from iola.arrays import Times
 from iola.core.errors import IolaError
 from iola.walks.cells import Calendar, grouping_mark, is_clock_time, numbers
-from iola.walks.layout import find_layout, split, stated_rate_hz
+from iola.walks.layout import find_layout, split
+from iola.walks.printouts import is_printout, undecorated
 from iola.walks.sensor_tags import find_tags
 from iola.walks.source import Source
+from iola.walks.stated_rate import rate_in_second_row, rate_in_titles
 
 _HEAD_LINES = 1000
 """A few strides at the fastest rates: enough to tell what a column holds."""
@@ -44,10 +46,16 @@ class Table:
         self.name, self.stem = source.name, source.stem
         lines = next(source.pieces, "").split("\n")
         layout, pieces = find_layout(lines, self.name, source.delimiter), source.pieces
+        if not source.delimiter and is_printout(layout):
+            lines, pieces = list(map(undecorated, lines)), map(undecorated, pieces)
+            layout = find_layout(lines, self.name, " ")
         if tags := find_tags(lines, layout):
             lines[layout.start :] = tags.sift("\n".join(lines[layout.start :])).split("\n")
             layout, pieces = find_layout(lines, self.name, layout.delimiter), map(tags.sift, pieces)
-        self.stated_rate_hz = stated_rate_hz([*source.titles, *lines[: layout.start][:_HEAD_LINES]])
+        self.stated_rate_hz = rate_in_titles([*source.titles, *lines[: layout.start][:_HEAD_LINES]])
+        if rate_hz := rate_in_second_row(layout):
+            self.stated_rate_hz = rate_hz
+            layout = replace(layout, sample=layout.sample[2:], start=layout.start + 2)
         self.notes = source.notes
         self._place = source.place
         self._head_lines = list(islice(filter(None, lines[layout.start :]), _HEAD_LINES))

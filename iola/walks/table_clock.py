@@ -62,7 +62,7 @@ def choose_clock(
     if not few and step_s < 0.1 / stamps.RATES_HZ[1]:
         return _by_rate(table, rate_hz, "has times that hardly change from row to row", assumed)
     if not stated_s and unit_s not in (1.0, epoch_s):
-        assumed.of_time_unit(unit_s)
+        assumed.of_time_unit(unit_s, step_s)
     return TableClock(unit_s)
 
 

@@ -84,6 +84,7 @@ DOCUMENTS = {
         for kind, values in (("gyroscope", [1, 2, 3]), ("accelerometer", vector))
     ],
     "a list for each sensor": {"gyroscope": [{"t": 0, **SPIN}] * 900, "accelerometer": RECORDS},
+    "times beside": {"time": MS, "gyro": [[1, 2, 3]] * 400, "acc": VECTORS},
     "a rate": {"sampleRate": 100, "samples": POINTS},
 }
 
@@ -124,6 +125,7 @@ def test_json_may_list_footfalls(tmp_path, document):
     ("content", "cause"),
     [
         ('{"iola_recording": 1, "latency_ms": 80}', "no list"),
+        ('{"sizes": [1, 2, 3, 4, 5]}', "no list"),
         (json.dumps(logged("Gyroscope", SWING_G)), 'only "Gyroscope"'),
         (json.dumps({"left": RECORDS, "right": RECORDS}), "several lists"),
         (json.dumps([{"time": at, "heart_rate": 90} for at in range(30)]), "seems to be a log"),

@@ -72,6 +72,16 @@ LAYOUTS = {
     "a walker and an activity first": text(
         "", "33,Walking,{t:.0f}," + XYZ + ";", ACCEL_G * G, lambda t: 4.9e13 + t * 1e9
     ),
+    "labels and arrows": "Ready\n" + text("", "12:00:0{t:.2f} -> ax:{x},ay:{y},az:{z}"),
+    "tuples": text("", "({x}, {y}, {z}, {t})"),
+    "semicolons for comments": ";Gain, 2, 4, 8\n;Headers, time,Ax,Ay,Az\n" + text("") + ";off\n",
+    "a very long preamble": TITLES * 6 + text(),
+    "a rate in the second row": "1.7e9, 1.7e9, 1.7e9\n100, 100, 100\n" + text("", XYZ),
+    "numbered types": text("time,sensor_type,x,y,z", "{t},4,0,1,2\n{t},1," + XYZ),
+    "a second that starts again": text("millis,x,y,z", stamp=lambda t: round(t * 1000) % 1000),
+    "Chinese": text(
+        "时间,角速度X(°/s),角速度Y(°/s),角速度Z(°/s),加速度X,加速度Y,加速度Z", "{t},9,8,7," + XYZ
+    ),
     "a serial monitor": text("", "{t:.0f} X: {x} Y: {y} Z: {z} m/s^2", stamp=lambda t: t * 1000),
 }
 
@@ -79,6 +89,14 @@ LAYOUTS = {
 @pytest.mark.parametrize("layout", LAYOUTS)
 def test_a_loggers_layout_gives_the_clean_samples(tmp_path, layout):
     assert_clean(read(tmp_path, LAYOUTS[layout]))
+
+
+def test_two_devices_that_take_turns_are_two_sensors(tmp_path):
+    first, second = read(
+        tmp_path, text("t,Device name,x,y,z", "{t},A," + XYZ + "\n{t},B,0,0,1")
+    ).sensors
+    np.testing.assert_allclose(first.accel_g, ACCEL_G, atol=1e-4)
+    assert (second.accel_g == [0, 0, 1]).all()
 
 
 @pytest.mark.parametrize("per_g", [64, 256, 2048, 4096, 16384])
