@@ -5,7 +5,7 @@ from collections.abc import Iterable, Mapping
 from concurrent.futures import ThreadPoolExecutor
 from pathlib import Path
 from threading import Lock
-from typing import Any, Literal
+from typing import Literal
 
 import numpy as np
 
@@ -43,10 +43,6 @@ class Clips:
     def at_hand(self, path: Path) -> Clip | None:
         """What the mixer asks. A render has all the time it needs, so here it is never None."""
         return self[path]
-
-    def __getstate__(self) -> dict[str, Any]:
-        self.wait()
-        return {**vars(self), "_locks": {}}
 
     def wait(self) -> None:
         """Return once every clip is decoded, or raise the first fault."""

@@ -1,9 +1,11 @@
+import secrets
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
 import click
 
 from iola.cli import options
+from iola.cli.render import say
 
 if TYPE_CHECKING:
     from iola.core.observations import Placement
@@ -12,7 +14,7 @@ _OFFSET = options.Number(-1000, 1000)
 
 
 @click.command()
-@click.argument("song_name", metavar="[SONG]", required=False)
+@click.argument("song_names", metavar="[SONG]...", nargs=-1)
 @click.option(
     "--sensor",
     "sensors",
@@ -37,6 +39,7 @@ _OFFSET = options.Number(-1000, 1000)
     metavar="MS",
     help="How far ahead sound is made. Raise it if there are dropouts.  [default: 18]",
 )
+@click.option("--shuffle", is_flag=True, help="Play the songs in a random order.")
 @click.option("--ding", is_flag=True, help="Sound each footfall.")
 @click.option("--midi-out", metavar="PORT", help="A MIDI port, or a name for a new one.")
 @click.option(
@@ -54,33 +57,39 @@ _OFFSET = options.Number(-1000, 1000)
 )
 @options.detector_options
 @options.seed_option
-@options.walk_options
+@options.reader_options
 def command(
-    song_name: str | None,
+    song_names: tuple[str, ...],
     page: str | None,
     profile_name: str | None,
     placement: "Placement | None",
     model: Path | None,
     **given: Any,
 ) -> None:
-    """Play SONG to a walker's feet, live.
+    """Play songs to a walker's feet, live.
 
-    With no SONG, footfalls only go to MIDI, OSC and the page.
+    SONG is a song, a finished track, an M3U playlist, or a folder of songs and tracks. With no
+     SONG, footfalls only go to MIDI, OSC and the page.
     """
     from iola.live.session import NO_DEVICE, Session
     from iola.live.terminal import perform
     from iola.profile import DEFAULT_NAME
 
-    song = None
-    if song_name:
+    song = playlist = None
+    if names := list(filter(None, song_names)):
         from iola.song.load import load_song
+        from iola.song.playlist import read_playlist
 
-        song = load_song(song_name)
+        playlist = read_playlist(names, say)
+        if len(playlist.entries) == 1:
+            song, playlist = load_song(playlist.entries[0].path), None
     elif not (given["ding"] or given["device"] or page is not None):
         given["device"] = NO_DEVICE
     profile_name = profile_name or DEFAULT_NAME
     session = Session(
         song=song,
+        playlist=playlist,
+        shuffle_seed=secrets.randbits(32) if given["seed"] is None else given["seed"],
         profile=options.chosen_profile(profile_name, placement, model),
         profile_name=profile_name,
         **{name: value for name, value in given.items() if value is not None},

@@ -1,9 +1,9 @@
 """All that a key or a page may see of, and do to, a live performance."""
 
 import threading
-from collections.abc import Callable
 from dataclasses import replace
 from pathlib import Path
+from typing import Literal
 
 from iola.audio.clips import Clips
 from iola.core.errors import IolaError, did_you_mean
@@ -13,6 +13,7 @@ from iola.core.tap_along import Measurement, TapAlong
 from iola.host.clock import host_s
 from iola.live.player import Player
 from iola.live.recording import RecordingSwitch
+from iola.live.supply import Supply
 from iola.live.view import News, Snapshot
 from iola.profile import MAX_LATENCY_MS, Profile, save_profile
 from iola.sensors.tap import Tap
@@ -29,19 +30,13 @@ class Controls:
         self,
         player: Player,
         recording: RecordingSwitch,
-        song: Song | None,
-        on_song: Callable[[Song], None],
+        supply: Supply | None,
         device: str | None,
         profile: Profile,
         profile_name: str | Path,
     ) -> None:
-        self.player, self.recording, self.song, self.rate_hz = (
-            player,
-            recording,
-            song,
-            player.rate_hz,
-        )
-        self._on_song, self._device, self._profile_name = on_song, device, profile_name
+        self.player, self.recording, self.rate_hz = player, recording, player.rate_hz
+        self._supply, self._device, self._profile_name = supply, device, profile_name
         self._lock = threading.Lock()
         self._inlets = player.inbox.inlets
         sensor = self._inlets[0].sensor
@@ -52,11 +47,15 @@ class Controls:
         self._measurement: Measurement | None = None
         self._tapped_s = -OLDEST_TAP_S
 
+    @property
+    def song(self) -> Song | None:
+        return self.player.song
+
     def now_s(self) -> float:
         return self.player.inbox.clock.now_s()
 
     def snapshot(self) -> Snapshot:
-        player = self.player
+        player, song = self.player, self.song
         return Snapshot(
             time_s=self.now_s(),
             status=player.status,
@@ -73,6 +72,9 @@ class Controls:
             can_tap=bool(self._tap or player.tap_along),
             simulated_pace=self._tap.pace if self._tap else None,
             measurement=self._measurement,
+            ending=player.ending,
+            title=song.title if song else None,
+            playlist=self._supply.jukebox.status() if self._supply else None,
         )
 
     def news(self, cursor: int = 0) -> News:
@@ -119,12 +121,23 @@ class Controls:
         self._tap.pace = pace and _within("The pace", pace, SLOWEST_PACE, FASTEST_PACE)
 
     def change_song(self, song: Song, clips: Clips) -> None:
-        def apply() -> None:
-            self.player.engine.replace_song(song, clips)
-            self._on_song(song)
+        """In the same place, from the next bar. A song that is only reloaded keeps its level."""
+        if (playing := self.song) and playing.path == song.path:
+            song = replace(song, gain=playing.gain)
+        self.player.tell("play", song, clips)
 
-        self.song = song
-        self.player.post(apply)
+    def go_to(self, which: Literal["next", "previous"]) -> None:
+        """A song that plays alone can be heard again once it is over."""
+        supply = self._supply
+        if not supply or not (supply.jukebox.status().count > 1 or self.player.status.song_over):
+            raise IolaError("There is no other song in the list.")
+        supply.jukebox.ask_for(which)
+        supply.wake.set()
+
+    def shuffle(self, on: bool) -> None:
+        if self._supply:
+            self._supply.jukebox.shuffle(on)
+            self._supply.wake.set()
 
     def record(self, on: bool) -> None:
         self.recording.switch(on, self._profile)

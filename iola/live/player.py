@@ -12,11 +12,14 @@ import numpy as np
 
 from iola.arrays import Audio
 from iola.audio.block import Block
+from iola.audio.clips import Clips
 from iola.core.events import Event, Status
+from iola.core.play_order import SongAction
 from iola.core.sensing.tuning import Setting
+from iola.core.song import Song
 from iola.core.tap_along import TapAlong
 from iola.core.timeline import TICK_S, TICKS_PER_S
-from iola.engine import Engine
+from iola.engine import PlaylistEngine
 from iola.host.clock import host_s
 from iola.host.scheduling import raise_priority
 from iola.live.inbox import Inbox
@@ -26,7 +29,8 @@ from iola.live.view import Feed
 from iola.outputs.midi_score import starts_note
 from iola.outputs.playhead import Playhead
 from iola.readings import Sound
-from iola.walks.setup import Change, Note, WalkEnd
+from iola.song.jukebox import obey
+from iola.walks.setup import Change, Note, SongChange, WalkEnd
 
 IDLE_S = 0.002
 OVERSLEEP_S = 0.00005
@@ -54,7 +58,7 @@ class Player:
 
     def __init__(
         self,
-        engine: Engine,
+        engine: PlaylistEngine,
         rate_hz: int,
         inbox: Inbox,
         feed: Feed,
@@ -73,6 +77,10 @@ class Player:
         self.tap_along: TapAlong | None = None
         self.trace_until_s = 0.0
         self.status = Status()
+        self.song: Song | None = None
+        self.queued: Song | None = None
+        self.on_song: Callable[[Song], None] = lambda _: None
+        """Is told of each song before its first events go to the outputs."""
         self.settings: dict[str, Setting] = {}
         self.finished = False
         self._outputs, self._buffer_s, self._earliest_s = outputs, buffer_s, earliest_s
@@ -84,7 +92,7 @@ class Player:
         self._tick_frames = rate_hz // TICKS_PER_S
         self._posted: deque[Callable[[], None]] = deque()
         self._delays: object = None
-        self._ticks, self._gain, self._ending = 0, 1.0, False
+        self._ticks, self._gain, self.ending = 0, 1.0, False
         self.latency_ms = engine.latency_ms = self._wanted_latency_ms()
         self._publish()
 
@@ -96,6 +104,16 @@ class Player:
     def post(self, work: Callable[[], None]) -> None:
         self._posted.append(work)
 
+    def tell(self, action: SongAction, song: Song | None, clips: Clips | None) -> None:
+        def apply() -> None:
+            if self.song or not self.ending:
+                obey(self.engine, action, song, clips)
+                self.note(SongChange.of(self.time_s, action, song))
+                self.queued = song if action == "queue" else self.queued
+                self._follow_song()
+
+        self.post(apply)
+
     def changed(self, name: str, value: float) -> None:
         """For posted work, to tell the recording what it did."""
         self.note(Change(self.time_s, name, value))
@@ -105,8 +123,8 @@ class Player:
             recorder.add(note)
 
     def finish(self, time_s: float) -> None:
-        if not self._ending:
-            self._ending = True
+        if not self.ending:
+            self.ending = True
             self.engine.finish(time_s)
             self.note(WalkEnd(time_s))
 
@@ -168,6 +186,7 @@ class Player:
         block = self.engine.render(ticks * self._tick_frames)
         if self.playhead:
             self.playhead.write(self._heard(block))
+        self._follow_song()
         sent = _hushed(block) if self.paused or self.tap_along else block
         for output in self._outputs:
             output.write(sent)
@@ -177,6 +196,11 @@ class Player:
         if self._ticks % PUBLISH_TICKS < ticks:
             self._publish()
         self.finished = self.engine.finished
+
+    def _follow_song(self) -> None:
+        if (song := self.engine.song) and song is not self.song:
+            self.song, self.queued = song, None if song is self.queued else self.queued
+            self.on_song(song)
 
     def _heard(self, block: Block) -> Audio:
         tap_along, audio, start = self.tap_along, block.audio, self._gain

@@ -8,7 +8,7 @@ from iola.core.errors import IolaError
 from iola.live.player import Player
 from iola.live.recorder import Contents, Recorder
 from iola.profile import Profile
-from iola.walks.setup import Setup, WalkEnd
+from iola.walks.setup import Setup, SongChange, WalkEnd
 
 
 class RecordingSwitch:
@@ -37,7 +37,11 @@ class RecordingSwitch:
     def start(self, profile: Profile) -> None:
         """Waits for the disk."""
         player, inbox = self._player, self._player.inbox
-        setup = self._setup and replace(self._setup, latency_ms=player.latency_ms, profile=profile)
+        songs = [SongChange.of(0.0, "play", player.song)] if player.song else []
+        songs += [SongChange.of(0.0, "queue", player.queued)] if player.queued else []
+        setup = self._setup and replace(
+            self._setup, latency_ms=player.latency_ms, profile=profile, songs=tuple(songs)
+        )
         player.recorder = Recorder(
             self._wanted, self._contents, setup, inbox.warn, inbox.clock.now_s
         )

@@ -8,23 +8,23 @@ from dataclasses import dataclass, field
 from functools import partial
 from pathlib import Path
 
-from iola.audio.clips import load_clips
 from iola.core.errors import IolaError
 from iola.core.events import Event
 from iola.core.song import Song
-from iola.engine import Engine
+from iola.engine import PlaylistEngine
 from iola.host.clock import WalkClock
 from iola.host.scheduling import responsive
 from iola.live.controls import Controls
 from iola.live.inbox import Inbox
 from iola.live.player import Output, Player
-from iola.live.preload import preload
 from iola.live.recording import RecordingSwitch
+from iola.live.supply import Supply
 from iola.live.view import Feed
 from iola.outputs.midi_port import MidiPort
 from iola.outputs.speakers import USUAL_RATE_HZ, Speakers
 from iola.profile import DEFAULT_NAME, Profile
 from iola.sensors.choose import choose_sensors
+from iola.song.playlist import Playlist
 from iola.walks.setup import Setup
 from iola.walks.walk import Walk
 
@@ -58,9 +58,12 @@ class Session:
     record: Path | None = None
     only_records: bool = False
     """Nothing is heard, so there is no setup to keep and no reason to outlast the recording."""
-    rate_hz: float | None = None
-    unit: str | None = None
-    """These two are for reading a walk to replay."""
+    read_walk: Callable[[Path], Walk] | None = None
+    """For a sensor that is a walk to replay."""
+    playlist: Playlist | None = None
+    """In place of `song`."""
+    shuffle: bool = False
+    shuffle_seed: int = 0
 
 
 class Performance:
@@ -74,6 +77,7 @@ class Performance:
         self._failures: list[Exception] = []
         self._speakers: Speakers | None = None
         self._midi: MidiPort | None = None
+        self._supply: Supply | None = None
         self.warnings: list[str] = []
         """For whoever shows them to take from the front."""
 
@@ -93,8 +97,9 @@ class Performance:
         self._stack.callback(self.controls.recording.close)
         if self._session.record:
             self.controls.recording.start(self._session.profile)
-        if song := self._session.song:
-            self._spawn("decode", partial(preload, song, self._clips, lambda: player.status.pace))
+        if self._supply:
+            self._spawn("songs", self._supply.run)
+            self._stack.callback(self._supply.interrupt)
         self._spawn("engine", partial(player.run, lift_threads))
         player.inbox.open(-player.latency_ms / 1000 - COUNT_IN_S)
         while not self._clock.started:
@@ -119,7 +124,7 @@ class Performance:
 
     def _open(self) -> None:
         session = self._session
-        sensors = choose_sensors(session.sensors, self._load_walk, session.seed)
+        sensors = choose_sensors(session.sensors, session.read_walk or _load_walk, session.seed)
         inbox = Inbox(sensors, self._clock, self._warn)
         outputs = list(self._outputs())
         if session.device != NO_DEVICE:
@@ -130,18 +135,23 @@ class Performance:
         for inlet in inbox.inlets:
             self._spawn(inlet.sensor.name, partial(inlet.sensor.run, inlet))
         player = self._player(inbox, outputs)
+        player.on_song = self._number_sections
+        if playlist := Playlist.of(session.song) if session.song else session.playlist:
+            self._supply = Supply(
+                playlist, player, self._warn, session.shuffle, session.shuffle_seed
+            )
+            self._stack.callback(self._supply.close)
+            self._supply.open(session.song)
+            player.step()
         setup = None if session.only_records else Setup(seed=session.seed, ding=session.ding)
         self.controls = Controls(
             player,
             RecordingSwitch(player, session.record or Path(), setup),
-            session.song,
-            self._number_sections,
+            self._supply,
             self._speakers.name if self._speakers else None,
             session.profile,
             session.profile_name,
         )
-        if session.song:
-            self._number_sections(session.song)
 
     def _outputs(self) -> Iterator[Output]:
         session, enter = self._session, self._stack.enter_context
@@ -158,14 +168,12 @@ class Performance:
     def _player(self, inbox: Inbox, outputs: list[Output]) -> Player:
         session, speakers = self._session, self._speakers
         rate_hz = speakers.rate_hz if speakers else USUAL_RATE_HZ
-        self._clips = load_clips(session.song, rate_hz, decode="on demand")
-        engine = Engine(
-            session.song,
+        engine = PlaylistEngine(
+            None,
             rate_hz=rate_hz,
             profile=session.profile,
             seed=session.seed,
             ding=session.ding,
-            _clips=self._clips,
         )
         shoes = [inlet for inlet in inbox.inlets if inlet.sensor.kind == "motion"]
         for channel in range(sum(inlet.sensor.channels for inlet in shoes)):
@@ -175,7 +183,7 @@ class Performance:
         remembered_ms = 0.0
         if speakers:
             speakers.warm_up()
-            remembered_ms = max(session.profile.latency_ms.get(speakers.name, 0.0), 0.0)
+            remembered_ms = speakers.remembered_ms(session.profile.latency_ms)
         return Player(
             engine,
             rate_hz,
@@ -187,11 +195,6 @@ class Performance:
             earliest_s=-min(session.midi_offset_ms, session.osc_offset_ms, 0) / 1000,
             headphones_ms=remembered_ms if session.latency_ms is None else session.latency_ms,
         )
-
-    def _load_walk(self, path: Path) -> Walk:
-        from iola.walks.read import load_walk
-
-        return load_walk(path, rate_hz=self._session.rate_hz, unit=self._session.unit)
 
     def _number_sections(self, song: Song) -> None:
         if self._midi:
@@ -213,6 +216,12 @@ class Performance:
         if len(self.warnings) < 100:
             self.warnings.append(text)
         self._feed.add([Event(self._clock.now_s(), "warning", {"text": text})])
+
+
+def _load_walk(path: Path) -> Walk:
+    from iola.walks.read import load_walk
+
+    return load_walk(path)
 
 
 @contextmanager

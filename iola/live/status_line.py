@@ -11,7 +11,7 @@ LOG_EVERY_S = 10.0
 
 
 def describe(snapshot: Snapshot) -> str:
-    status = snapshot.status
+    status, playlist = snapshot.status, snapshot.playlist
     if (measurement := snapshot.measurement) and measurement.running:
         return f"tap {measurement.taps} of {measurement.taps_needed}"
     state = "locked" if status.locked else "finding" if status.walking else "still"
@@ -19,12 +19,32 @@ def describe(snapshot: Snapshot) -> str:
         f"pace {status.pace:.0f}" if status.pace and status.walking else "pace -",
         "paused" if snapshot.paused else state,
         status.section and status.section + (f" {status.take_bpm:g}" if status.take_bpm else ""),
+        "song over" if status.song_over else None,
+        f"read {playlist.count - playlist.unread}/{playlist.count}"
+        if playlist and playlist.unread
+        else None,
         f"{status.steps} steps",
         *map(_describe_link, snapshot.links),
         snapshot.device and f"{snapshot.dropouts} dropouts",
         snapshot.recording and "rec",
+        "shuffle" if playlist and playlist.shuffle else None,
     ]
     return " | ".join(filter(None, parts))
+
+
+def song_news(snapshot: Snapshot) -> str | None:
+    """What to say, once, of the song that plays or has ended."""
+    playlist, title = snapshot.playlist, snapshot.title
+    if not (playlist and title) or snapshot.ending:
+        return None
+    several = playlist.count > 1 and playlist.place
+    if not snapshot.status.song_over:
+        return f"Song {playlist.place} of {playlist.count}: {playlist.title}" if several else None
+    if playlist.count == 1:
+        return f"{title} is over. Keys: n play it again, q end."
+    if playlist.more:
+        return None
+    return "That was the last song. Keys: n start again, b back, q end."
 
 
 def _describe_link(link: LinkStatus) -> str:

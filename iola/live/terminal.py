@@ -9,10 +9,10 @@ from pathlib import Path
 
 from iola.core.errors import IolaError
 from iola.core.tap_along import Measurement
+from iola.host.keyboard import keyboard
 from iola.live.controls import Controls
-from iola.live.keys import keyboard
 from iola.live.session import Performance, Session
-from iola.live.status_line import StatusLine, describe
+from iola.live.status_line import StatusLine, describe, song_news
 from iola.live.view import Snapshot
 
 REDRAW_S = 0.2
@@ -74,7 +74,8 @@ def measure_latency(session: Session) -> tuple[Snapshot, Path]:
 
 def _introduce(controls: Controls, line: StatusLine, only_records: bool) -> None:
     snapshot = controls.snapshot()
-    song = f"{controls.song.title}, " if controls.song else ""
+    several = snapshot.playlist and snapshot.playlist.count > 1 and snapshot.playlist.count
+    song = f"{several} songs, " if several else f"{snapshot.title}, " if snapshot.title else ""
     sensors = " and ".join(link.name for link in snapshot.links)
     heard = f", on {snapshot.device} with {snapshot.total_latency_ms:.0f} ms of latency"
     line.say(f"Ready: {song}following {sensors}{heard if snapshot.device else ''}.")
@@ -82,18 +83,25 @@ def _introduce(controls: Controls, line: StatusLine, only_records: bool) -> None
         line.say(f"Recording to {snapshot.recording}.")
     space = "step" if snapshot.can_tap else "mark a footfall"
     others = "" if only_records else "p pause, + - volume, r record, "
+    others += "n next, b back, s shuffle, " if several else ""
     line.say(f"Keys: space {space}, {others}q end.")
 
 
 def _attend(performance: Performance, line: StatusLine, done: Callable[[Snapshot], bool]) -> None:
-    controls = performance.controls
+    controls, told = performance.controls, None
     with keyboard() as read_keys:
         while not done(snapshot := controls.snapshot()):
             performance.check()
             _show_warnings(performance, line)
+            if (news := song_news(snapshot)) and news != told:
+                line.say(news)
+            told = news
             line.show(snapshot)
             for key in read_keys(REDRAW_S):
-                _press(key.lower(), controls)
+                try:
+                    _press(key.lower(), controls)
+                except IolaError as refusal:
+                    line.say(f"iola: {refusal}")
 
 
 def _press(key: str, controls: Controls) -> None:
@@ -110,6 +118,10 @@ def _press(key: str, controls: Controls) -> None:
         controls.set_volume(max(snapshot.volume - VOLUME_STEP, 0))
     elif key == "r":
         controls.record(not snapshot.recording)
+    elif key in "nb":
+        controls.go_to("next" if key == "n" else "previous")
+    elif key == "s" and snapshot.playlist:
+        controls.shuffle(not snapshot.playlist.shuffle)
     elif key == "q":
         controls.finish()
 

@@ -9,6 +9,7 @@ from itertools import islice
 from iola.core.events import Event, Status
 from iola.core.sensing.tuning import Setting, TracePoint
 from iola.core.tap_along import Measurement
+from iola.song.jukebox import PlaylistStatus
 
 FEED_LENGTH = 2000
 """About 20 s of trace, which is more than a graph shows."""
@@ -46,6 +47,11 @@ class Snapshot:
     simulated_pace: float | None = None
     """None unless the sensor is the simulated walker."""
     measurement: Measurement | None = None
+    ending: bool = False
+    """The walk is over."""
+    title: str | None = None
+    """Of the song that plays."""
+    playlist: PlaylistStatus | None = None
 
 
 @dataclass(frozen=True, slots=True)

@@ -1,20 +1,25 @@
 """Plays a recorded walk through the engine as fast as it will go."""
 
 from collections import deque
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
+from dataclasses import replace
 
 import numpy as np
 
 from iola.audio.block import Block
 from iola.audio.clips import load_clips
+from iola.core.events import Event
 from iola.core.observations import Footfall
 from iola.core.song import Song
 from iola.core.timeline import TICKS_PER_S
 from iola.detection.choose import apply_settings
-from iola.engine import DEFAULT_RATE_HZ, Engine
+from iola.engine import DEFAULT_RATE_HZ, Engine, PlaylistEngine
 from iola.readings import Reading, Samples, Sound
 from iola.walks.setup import Change, Setup
 from iola.walks.walk import CHUNK_S, Walk
+
+SongSupply = Callable[[PlaylistEngine, int], int]
+"""Changes an engine's songs. It is given a tick, and returns the next that it must be given."""
 
 BLOCK_TICKS = 50
 MAX_IDLE_S = 3600.0
@@ -28,10 +33,11 @@ def perform(
     *,
     rate_hz: int = DEFAULT_RATE_HZ,
     stems: bool = False,
+    supply: SongSupply | None = None,
 ) -> Iterator[Block]:
     """What the listener would have heard, from the walk's time 0 to the end of the last tail."""
     setup = setup or Setup()
-    engine = Engine(
+    engine = PlaylistEngine(
         song,
         rate_hz=rate_hz,
         latency_ms=setup.latency_ms,
@@ -41,7 +47,7 @@ def perform(
         stems=stems,
         _clips=load_clips(song, rate_hz, decode="on demand"),
     )
-    engine.finish(walk_end_s(walk, setup))
+    engine.finish(end_s := walk_end_s(walk, setup))
     changes = sorted(setup.changes, key=lambda change: change.time_s)
     tunings = [change for change in changes if change.name.startswith("detector.")]
     turns = deque(change for change in changes if change.name in ("latency_ms", "tightness"))
@@ -51,13 +57,20 @@ def perform(
         while turns and round(turns[0].time_s * TICKS_PER_S) <= tick:
             turn = turns.popleft()
             setattr(engine, turn.name, turn.value)
-        until = tick + BLOCK_TICKS
+        until, had_song = tick + BLOCK_TICKS, engine.song
+        if supply and (engine.song or engine.time_s <= end_s):
+            until = min(until, supply(engine, tick))
         until = min(until, round(turns[0].time_s * TICKS_PER_S)) if turns else until
         # Two sensors take turns, a chunk each, so the next reading may not be the earliest.
         while reading is not None and _start_s(reading) <= until / TICKS_PER_S + CHUNK_S:
             _feed(engine, reading, tunings)
             reading = next(readings, None)
-        yield engine.render(until * rate_hz // TICKS_PER_S - tick * rate_hz // TICKS_PER_S)
+        first = None if had_song else engine.song
+        block = engine.render(until * rate_hz // TICKS_PER_S - tick * rate_hz // TICKS_PER_S)
+        if first:
+            named = Event(block.time_s, "song", {"title": first.title, "reason": "it is the first"})
+            block = replace(block, events=(named, *block.events))
+        yield block
         tick = until
 
 

@@ -4,16 +4,18 @@ import os
 import re
 from collections.abc import Callable, Iterable, Iterator, Sequence
 from contextlib import suppress
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from pathlib import Path
-from typing import TypeAlias
+from typing import Self, TypeAlias
 from urllib.parse import unquote, urlsplit
 
 from iola import shipped
 from iola.core.errors import IolaError
 from iola.core.song import Song
 from iola.song.load import SONG_FILE, find_song, load_song
-from iola.sound_file import SUFFIXES, SUFFIXES_TO_CONVERT
+from iola.song.track.cache import analyse_track
+from iola.song.track.loudness import song_loudness_lufs
+from iola.song.track.song import is_track
 from iola.text import quoted, read_text
 
 M3U_SUFFIXES = (".m3u", ".m3u8")
@@ -21,6 +23,9 @@ YAML_SUFFIXES = (".yaml", ".yml")
 MAX_M3U_BYTES = 8_000_000
 """Some 40,000 tracks, with their titles."""
 MAX_NESTING = 8
+MATCHED_LUFS = -16.0
+"""Most masters are turned down to reach it, and a phone or laptop is still loud enough outdoors."""
+MAX_BOOST = 4.0
 
 Skip: TypeAlias = Callable[[str], object]
 """Is given one line for each file that is left out, which names it and says why."""
@@ -35,7 +40,7 @@ class Entry:
 
     @property
     def is_track(self) -> bool:
-        return _is_sound(self.path)
+        return is_track(self.path)
 
 
 @dataclass(frozen=True, slots=True)
@@ -44,6 +49,10 @@ class Playlist:
     by_pace: bool = False
     """Only folders were named, so the order is nobody's choice."""
     m3u_files: tuple[Path, ...] = ()
+
+    @classmethod
+    def of(cls, song: Song) -> Self:
+        return cls((Entry(song.path, song.title),))
 
 
 def read_playlist(names: Sequence[str | os.PathLike[str]], skip: Skip) -> Playlist:
@@ -78,6 +87,20 @@ def load_songs(playlist: Playlist, skip: Skip) -> Iterator[tuple[Entry, Song]]:
         raise nothing_to_play()
 
 
+def matched(song: Song) -> Song:
+    """At the loudness that the songs of a list share. A track is never raised into the limiter."""
+    if (lufs := song_loudness_lufs(song)) is None:
+        return song
+    most = MAX_BOOST
+    if is_track(song.path):
+        most = max(1 / max(analyse_track(song.path).peak, 1 / MAX_BOOST), 1.0)
+    return replace(song, gain=round(min(10 ** ((MATCHED_LUFS - lufs) / 20), most), 4))
+
+
+def load_matched(path: Path) -> Song:
+    return matched(load_song(path))
+
+
 def skipped(fault: object) -> str:
     return f"Skipped: {fault}"
 
@@ -98,7 +121,7 @@ class _Reader:
                 found = list(self._in_folder(path, set()))
             elif path.suffix.lower() in M3U_SUFFIXES:
                 found = list(self._in_m3u(path, within))
-            elif not _is_sound(path):
+            elif not is_track(path):
                 found = [_entry(find_song(name))]
             elif path.is_file():
                 found = [_entry(path)]
@@ -124,7 +147,7 @@ class _Reader:
                 elif path.suffix.lower() in YAML_SUFFIXES and path.is_file():
                     stems.update(file.resolve() for file in load_song(path).files)
                     found.append(_entry(path))
-                elif _is_sound(path) and not path.is_dir():
+                elif is_track(path) and not path.is_dir():
                     found += self.entries(path)
             except IolaError as error:
                 self._skip(skipped(error))
@@ -175,10 +198,6 @@ def _located(line: str, folder: Path) -> str | Path:
     return line if line.lower() in shipped.composition_names() else folder.absolute() / plain
 
 
-def _is_sound(path: Path) -> bool:
-    return path.suffix.lower() in SUFFIXES or path.suffix.lower() in SUFFIXES_TO_CONVERT
-
-
 def _has_song(folder: Path) -> bool:
     return any(path.name.lower() in (SONG_FILE, "song.yml") for path in folder.iterdir())
 
@@ -192,7 +211,7 @@ def _is_collection(name: str | os.PathLike[str]) -> bool:
 
 
 def _entry(path: Path) -> Entry:
-    named_by_folder = path.stem.lower() == "song" and not _is_sound(path)
+    named_by_folder = path.stem.lower() == "song" and not is_track(path)
     return Entry(path, path.absolute().parent.name if named_by_folder else path.stem)
 
 

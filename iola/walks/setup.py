@@ -5,10 +5,12 @@ from dataclasses import asdict, dataclass, field, replace
 from functools import cache
 from itertools import count, takewhile
 from pathlib import Path
-from typing import TYPE_CHECKING, Any, Literal, Self, TypeAlias
+from typing import TYPE_CHECKING, Any, Self, TypeAlias
 
 from iola.atomic import writing
 from iola.core.errors import IolaError
+from iola.core.play_order import SongAction
+from iola.core.song import Song
 from iola.profile import Profile, profile_from_json, profile_to_json
 
 if TYPE_CHECKING:
@@ -20,8 +22,6 @@ MAX_CHANGES, MAX_SONG_CHANGES = 5000, 1000
 """These keep the file small enough to be read back."""
 MAX_TIME_S = 1e9
 MAX_GAIN = 100.0
-
-SongAction: TypeAlias = Literal["start", "queue", "leave", "replace"]
 
 
 @dataclass(frozen=True, slots=True)
@@ -42,6 +42,12 @@ class SongChange:
     path: str | None = None
     """The song's absolute path. It only picks among the songs that a render is given."""
     gain: float = 1.0
+
+    @classmethod
+    def of(cls, time_s: float, action: SongAction, song: Song | None) -> Self:
+        if song is None:
+            return cls(time_s, action)
+        return cls(time_s, action, song.path.absolute().as_posix(), song.gain)
 
 
 @dataclass(frozen=True, slots=True)

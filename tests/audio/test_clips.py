@@ -1,5 +1,3 @@
-import pickle
-
 import numpy as np
 import pytest
 
@@ -70,10 +68,3 @@ def test_a_fault_found_later_comes_to_whoever_asks_for_that_clip(tmp_path):
     assert clips[good].samples.shape == (1, RATE // 10)
     with pytest.raises(IolaError, match="gone"):
         clips.wait()
-
-
-def test_clips_cross_to_another_process_whole(tmp_path):
-    path = save(tmp_path, "a.wav", tone(0.1))
-    pickled = pickle.dumps(load_clips(song_of(path), RATE, decode="on demand"))
-    path.unlink()
-    assert np.array_equal(pickle.loads(pickled)[path].samples[0], tone(0.1))

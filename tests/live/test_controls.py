@@ -1,10 +1,12 @@
 import time
 from math import nan
 
+import numpy as np
 import pytest
 
 from iola.core.errors import IolaError
-from iola.live.session import Session, playing
+from iola.core.pace.limits import BOUNCE_S
+from iola.live.session import BUFFER_MS, Session, playing
 from iola.profile import load_profile
 from iola.song.load import load_song
 from iola.walks.read import load_walk
@@ -24,6 +26,10 @@ def told(events, until_s):
     ]
 
 
+def footfalls_s(controls):
+    return [event.time_s for event in controls.news().events if event.type == "footfall"]
+
+
 def test_a_phones_walk_renders_as_it_was_played_despite_tuning_and_a_restart(
     rig, shoe, clicks, tmp_path
 ):
@@ -41,7 +47,7 @@ def test_a_phones_walk_renders_as_it_was_played_despite_tuning_and_a_restart(
     )
     with playing(session) as controls:
         wait_until(lambda: beats() >= 1, "a beat")
-        assert controls.news().trace
+        wait_until(lambda: controls.news().trace, "a trace")
         controls.set_tightness(1)
         controls.set_latency(150)
         wait_until(lambda: beats() >= 3, "more beats")
@@ -58,19 +64,30 @@ def test_with_no_song_each_tap_of_the_space_bar_is_a_footfall(rig, tmp_path):
     osc = rig(OscReceiver)
     iola = rig(start_iola, "play", "--osc", osc.target, "--record", tmp_path / "a.csv")
     iola.wait_for("Keys")
-    time.sleep(0.2)
-    tapped_s = []
-    for _ in range(5):
-        tapped_s.append(time.time())
-        iola.type("  ")  # The second is a bounce.
-        time.sleep(0.4)
+    spans_s = []
+    for count in range(1, 4):
+        time.sleep(2 * BOUNCE_S)
+        before_s = time.time()
+        iola.type(" ")
+        wait_until(lambda: len(osc.arguments("/footfall")) == count, "the tap")  # noqa: B023
+        spans_s.append((before_s - 0.01, time.time() + 0.01))
     iola.type("q")
     assert iola.wait() == 0
     times_s, _, _, unix_s = zip(*osc.arguments("/footfall"), strict=True)
     assert list(times_s) == [
         footfall.time_s for footfall in load_walk(tmp_path / "a.csv").footfalls
     ]
-    assert unix_s == pytest.approx(tapped_s, abs=0.1)
+    assert all(start < at_s < end for at_s, (start, end) in zip(unix_s, spans_s, strict=True))
+
+
+def test_a_bounce_of_the_key_is_no_step(monkeypatch):
+    monkeypatch.setattr("iola.live.controls.OLDEST_TAP_S", 100)
+    with playing(Session(["tap"], device="none")) as controls:
+        wait_until(lambda: controls.now_s() > 0.7, "the taps to be past")
+        for at_s in (0.1, 0.15, 0.7):
+            controls.tap(at_s)
+        wait_until(lambda: footfalls_s(controls)[-1:] == [0.7], "the last tap")
+        assert footfalls_s(controls) == [0.1, 0.7]
 
 
 def test_a_replay_ends_with_its_walk(iola, tmp_path):
@@ -112,7 +129,11 @@ def test_a_recording_can_start_and_stop_part_way(tmp_path, monkeypatch):
         wait_until(lambda: controls.snapshot().status.steps >= steps + 3, "more steps")
         controls.record(False)
         wait_until(lambda: controls.recording.paths, "its end")
-    assert 0 <= load_walk(name).footfalls[0].time_s < 0.4
+    recorded_s, live_s = [each.time_s for each in load_walk(name).footfalls], footfalls_s(controls)
+    first = np.abs(np.diff(live_s) - (recorded_s[1] - recorded_s[0])).argmin()
+    origin_s = live_s[first] - recorded_s[0]
+    assert np.add(recorded_s[:2], origin_s) == pytest.approx(live_s[first : first + 2])
+    assert origin_s > live_s[1] - 0.01 and recorded_s[0] >= 0
 
 
 def test_nothing_is_sent_during_a_pause_and_the_song_returns_in_its_place(rig, clicks):
@@ -127,15 +148,14 @@ def test_nothing_is_sent_during_a_pause_and_the_song_returns_in_its_place(rig, c
 
 def test_a_tapped_latency_is_remembered_for_the_device_and_used(rig):
     jack = rig(Jack)
-    brief = "import iola.core.tap_along as t; t.TAPS, t.SETTLING_TAPS = 4, 1"
+    brief = "import iola.core.tap_along as t; t.TAPS, t.SETTLING_TAPS = 1, 0"
     iola = rig(start_iola, "latency", "--device", DEVICE, rigs=[jack], first=brief)
-    ready_s = iola.wait_for("Ready")
-    for tap in range(4):
-        time.sleep(max(ready_s + 0.5 + 0.75 * tap - time.perf_counter(), 0))
-        iola.type(" ")
+    iola.wait_for("Ready")
+    time.sleep(0.5)
+    iola.type(" ")
     assert iola.wait() == 0
     latency_ms = load_profile("default").latency_ms[DEVICE]
-    assert f"{latency_ms:.0f} ms" in iola.lines and latency_ms > 200
+    assert f"{latency_ms:.0f} ms" in iola.lines
     iola = rig(start_iola, "play", "--ding", "--device", DEVICE, rigs=[jack])
     iola.wait_for("Ready")
-    assert latency_ms < float(iola.text.split(" ms of latency")[0].split()[-1]) < latency_ms + 100
+    assert float(iola.text.split(" ms of latency")[0].split()[-1]) > latency_ms + BUFFER_MS

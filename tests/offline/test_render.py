@@ -11,6 +11,8 @@ import soundfile
 
 import iola as api
 from benchmarks.clicks import RATE_HZ, find_clicks, steps
+from iola.profile import save_profile
+from iola.walks.setup import Setup, save_setup
 
 
 def write_walk(path, *stretches):
@@ -78,6 +80,9 @@ def test_stems_sum_to_the_mix_and_stay_in_their_folder(iola, song, walk, tmp_pat
         (["-o", "stem-1.wav"], "is an input"),
         (["-o", "out.wav", "--events", "walk.csv"], "is an input"),
         (["-o", "out.wav", "--midi", "song.yaml"], "is an input"),
+        (["-o", "out.wav", "--profile", "me.json", "--events", "me.json"], "is an input"),
+        (["-o", "out.wav", "--events", "walk.iola.json"], "is an input"),
+        (["-o", "out.wav", "--model", "mine.npz", "--midi", "mine.npz"], "is an input"),
         (["-o", "out.wav", "--midi", "x", "--events", "x"], "two outputs"),
         (["-o", "out.wav", "--stems", "--midi", "nowhere/x.mid"], "no folder nowhere"),
         (["-o", "out.wav", "--latency", "nan"], "--latency"),
@@ -86,6 +91,9 @@ def test_stems_sum_to_the_mix_and_stay_in_their_folder(iola, song, walk, tmp_pat
 )
 def test_a_refusal_changes_nothing_on_disk(iola, song, walk, tmp_path, monkeypatch, flags, message):
     monkeypatch.chdir(tmp_path)
+    save_profile(api.Profile(), "me.json")
+    save_setup(Setup(), walk)
+    (tmp_path / "mine.npz").touch()
     before = {path: path.read_bytes() for path in tmp_path.iterdir()}
     outcome = iola("render", song, walk, *flags)
     assert outcome.code == 2

@@ -93,3 +93,28 @@ def test_a_device_that_starts_to_ask_further_ahead_is_followed():
     device.play(1)
     device.lead_s = 0.2
     assert np.abs(device.play(2)[100:]).max() < 0.001
+
+
+def test_frames_that_come_a_moment_late_are_waited_for(monkeypatch):
+    device = Device()
+    device.play(1)
+    monkeypatch.setattr("time.sleep", lambda _: device.render())
+    heard = np.concatenate([(device.pull(render=False), device.out)[1] for _ in range(20)])
+    assert (np.diff(np.rint(heard * RATE_HZ)) == 1).all()
+    assert device.playhead.dropouts == 0
+
+
+@pytest.mark.parametrize(("bursts", "wanted"), [((2,), 2 * BLOCK - 31), ((2, 3), 0)])
+def test_only_a_device_with_even_bursts_has_frames_made_together(bursts, wanted):
+    host_s, frames = 0.0, 0
+    clock = WalkClock(lambda: host_s)
+    playhead, out = Playhead(clock, RATE_HZ), np.empty((BLOCK, 2), np.float32)
+    clock.start(-LEAD_S)
+    for burst in bursts * 50:
+        playhead.write(np.ones((burst * BLOCK, 2), np.float32))
+        for block in range(burst):
+            playhead.pull(out, LEAD_S + block * BLOCK / RATE_HZ, LEAD_S, False)
+        frames += burst * BLOCK
+        host_s = frames / RATE_HZ
+    playhead.write(np.ones((30, 2), np.float32))
+    assert playhead.frames_wanted() == wanted

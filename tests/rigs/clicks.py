@@ -29,3 +29,14 @@ def nearest_errors(times_s: Times, references_s: Times) -> Times:
     """How far each time lies after the reference nearest to it."""
     errors_s = np.subtract.outer(times_s, references_s)
     return np.asarray(errors_s[np.arange(len(times_s)), np.abs(errors_s).argmin(axis=1)])
+
+
+def short_songs(folder: Path, *titles: str, bars: int = 1) -> list[Path]:
+    """Songs that end by themselves. The first clicks at 1000 Hz, the next at 2000, and so on."""
+    paths = []
+    for number, title in enumerate(titles, 1):
+        (folder / title).mkdir()
+        studio = Studio(folder / title)
+        section = studio.section(bars, {200: 1000.0 * number}, end=True)
+        paths.append(studio.song({"only": section}, title=title).path)
+    return paths

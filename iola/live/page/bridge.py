@@ -8,8 +8,8 @@ from contextlib import suppress
 from typing import TYPE_CHECKING, Any
 
 from iola.core.errors import IolaError
+from iola.host import child
 from iola.host.clock import host_s
-from iola.live.page import child
 from iola.live.page.address import Door
 from iola.live.page.songs import Songs
 from iola.live.page.state import encode_state
@@ -28,7 +28,7 @@ SERVER_NICENESS = 5
 class Bridge:
     def __init__(self, controls: "Controls", door: Door) -> None:
         self._controls, self._door = controls, door
-        self._songs = Songs(controls.song, controls.rate_hz, controls.change_song)
+        self._songs = Songs(lambda: controls.song, controls.rate_hz, controls.change_song)
         self._pages = 0
         self._notice: dict[str, Any] | None = None
         self._closed = threading.Event()
@@ -39,12 +39,7 @@ class Bridge:
 
     def __enter__(self) -> "Bridge":
         listener, gate = self._door.listener, self._door.gate
-        if sys.platform == "win32":
-            self._server = child.start("iola.live.page.server")
-            handle: int | str = listener.share(self._server.pid).hex()
-        else:
-            handle = listener.fileno()
-            self._server = child.start("iola.live.page.server", keep_fds=(handle,))
+        self._server, handle = child.start_sharing("iola.live.page.server", listener)
         child.give_way(self._server, SERVER_NICENESS)
         setup = {"socket": handle, "token": gate.token, "names": sorted(gate.names)}
         self._write(json.dumps(setup).encode() + b"\n")
@@ -122,6 +117,10 @@ class Bridge:
                 controls.record(value)
             case "song":
                 self._songs.choose(command["name"])
+            case "next" | "previous":
+                controls.go_to(command["do"])
+            case "shuffle":
+                controls.shuffle(value)
             case "reset":
                 controls.reset()
                 self._notify("Back to the saved profile.")

@@ -17,6 +17,7 @@ from typing import Any
 
 from aiohttp import WSCloseCode, WSMsgType, web
 
+from iola.host import child
 from iola.host.clock import host_s
 from iola.live.page.commands import COSTS, MAX_BYTES, parse_command
 from iola.live.page.guards import Access, Allowance
@@ -174,10 +175,7 @@ def main() -> None:
     if not (line := sys.stdin.readline()):
         return
     setup = json.loads(line)
-    if sys.platform == "win32":
-        listener = socket.fromshare(bytes.fromhex(setup["socket"]))
-    else:
-        listener = socket.socket(fileno=setup["socket"])
+    listener = child.shared_socket(setup["socket"])
     listener.setsockopt(socket.SOL_SOCKET, socket.SO_SNDBUF, SEND_BUFFER_BYTES)
     asyncio.run(_run(listener, Access(setup["token"], frozenset(setup["names"]))))
 

@@ -3,6 +3,7 @@
 import os
 import threading
 from collections.abc import Callable, Iterable, Iterator
+from contextlib import suppress
 from dataclasses import dataclass
 from itertools import islice
 from pathlib import Path
@@ -10,8 +11,10 @@ from typing import TYPE_CHECKING, TypeAlias
 
 from iola.core.errors import IolaError
 from iola.core.song import Song
-from iola.live.page.loader import Loading
+from iola.live.preload import Preloader
+from iola.live.worker import Worker, WorkerClosed
 from iola.shipped import COMPOSITIONS, composition_names
+from iola.song.load import load_song
 
 if TYPE_CHECKING:
     from iola.audio.clips import Clips
@@ -40,28 +43,31 @@ class Shelf:
 
 class Songs:
     def __init__(
-        self, song: Song | None, rate_hz: int, hand_over: Callable[[Song, "Clips"], None]
+        self,
+        playing: Callable[[], Song | None],
+        rate_hz: int,
+        hand_over: Callable[[Song, "Clips"], None],
     ) -> None:
-        self._rate_hz, self._hand_over = rate_hz, hand_over
+        self._now_playing, self._hand_over, self._worker = playing, hand_over, Worker()
+        self._loader = Preloader(self._worker, rate_hz, lambda: None)
         self._paths = {name: COMPOSITIONS / name / "song.yaml" for name in composition_names()}
         self._titles = {name: name.replace("-", " ").capitalize() for name in self._paths}
-        self._song, self._playing = song, None
-        if song:
-            own = song.path.resolve()
-            self._playing = next((n for n, p in self._paths.items() if p.resolve() == own), GIVEN)
-            self._paths[self._playing], self._titles[self._playing] = song.path, song.title
-        self._watched = self._playing
+        self._song: Song | None = None
+        self._heard: Song | None = None
+        self._playing: str | None = None
+        self._watched: str | None = None
         """The song last asked for. If it was broken, it is not the one that plays."""
         self._asked: str | None = None
-        self._loading: tuple[str, Loading] | None = None
+        self._loading: str | None = None
         self._error: str | None = None
         self._loads = 0
-        self._seen = self._stamps()
+        self._seen: Stamps = {}
         self._lock, self._wake, self._closed = threading.Lock(), threading.Event(), False
+        self._follow()
 
     def shelf(self) -> Shelf:
         with self._lock:
-            loading = self._asked or (self._loading[0] if self._loading else None)
+            loading = self._asked or self._loading
             return Shelf(dict(self._titles), self._playing, loading, self._error, self._loads)
 
     def choose(self, name: str) -> None:
@@ -74,33 +80,49 @@ class Songs:
     def watch(self) -> None:
         """Runs until `close`, on a thread of its own."""
         last = self._seen
-        while not self._closed:
-            self._wake.wait(POLL_S)
-            self._wake.clear()
-            before, last = last, self._stamps()
-            if self._asked or (last != self._seen and last == before):
-                self._load()
+        with suppress(WorkerClosed):
+            while not self._closed:
+                self._wake.wait(POLL_S)
+                self._wake.clear()
+                self._follow()
+                before, last = last, self._stamps()
+                if self._asked or (last != self._seen and last == before):
+                    self._load()
+                    self._worker.rest()
+                self._loader.free_the_unused()
+        self._worker.rest()
 
     def close(self) -> None:
-        with self._lock:
-            self._closed = True
-            if self._loading:
-                self._loading[1].cancel()
+        self._closed = True
+        self._worker.close()
         self._wake.set()
+
+    def _follow(self) -> None:
+        """A playlist changes the song too."""
+        song, heard = self._now_playing(), self._heard
+        self._heard = song
+        if song is heard or not song or (self._song and self._song.path == song.path):
+            return
+        own = song.path.resolve()
+        name = next((name for name, path in self._paths.items() if path.resolve() == own), GIVEN)
+        with self._lock:
+            self._paths[name], self._titles[name] = song.path, song.title
+            self._song, self._playing, self._watched, self._error = song, name, name, None
+        self._seen = self._stamps()
 
     def _load(self) -> None:
         name = self._watched = self._asked or self._watched
         assert name
         # Stamped before it is read, so that an edit made during the load is loaded next.
         before = self._stamps()
+        with self._lock:
+            self._asked, self._loading = None if self._asked == name else self._asked, name
         try:
-            with self._lock:
-                if self._closed:
-                    return
-                if self._asked == name:
-                    self._asked = None
-                self._loading = name, Loading(self._paths[name], self._rate_hz)
-            song, clips = self._loading[1].result()
+            self._worker.give_way()
+            song = self._worker.call(load_song, self._paths[name])
+            clips = self._loader.clips(song)
+            while self._loader.decode_more(_refuse):
+                pass
             self._hand_over(song, clips)
         except (IolaError, OSError) as error:
             with self._lock:
@@ -120,6 +142,10 @@ class Songs:
             # The mend may be a file that the last good song never named.
             files += _sounds_near(path)
         return {file: _stamp(file) for file in files}
+
+
+def _refuse(_: Song, fault: IolaError) -> None:
+    raise fault
 
 
 def _stamp(path: Path) -> tuple[int, int, int] | None:

@@ -15,7 +15,7 @@ from tests.live.page.stage import until, write_clicks, write_song
 def watched(song, monkeypatch):
     monkeypatch.setattr(module, "POLL_S", 0.03)
     handed = []
-    songs = Songs(song, 8000, lambda *pair: handed.append(pair))
+    songs = Songs(lambda: song, 8000, lambda *pair: handed.append(pair))
     thread = threading.Thread(target=songs.watch)
     thread.start()
     try:
@@ -26,14 +26,15 @@ def watched(song, monkeypatch):
 
 
 def test_the_chooser_offers_the_shipped_songs_and_the_given_one(tmp_path):
-    shelf = Songs(load_song(write_song(tmp_path)), 8000, print).shelf()
+    song = load_song(write_song(tmp_path))
+    shelf = Songs(lambda: song, 8000, print).shelf()
     assert list(shelf.titles) == [*composition_names(), GIVEN]
     assert shelf.titles[shelf.playing] == "Pavement"
 
 
 def test_a_shipped_song_that_was_given_is_offered_once():
     name = composition_names()[0]
-    shelf = Songs(load_song(name), 8000, print).shelf()
+    shelf = Songs(lambda: load_song(name), 8000, print).shelf()
     assert (list(shelf.titles), shelf.playing) == (composition_names(), name)
 
 

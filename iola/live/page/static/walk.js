@@ -19,6 +19,9 @@ export function walkView({ send, sendTimed, history, keys }) {
   let marks = 0;
   keys.p = $("pause").onclick = () => send({ do: "pause", value: !last.paused });
   keys.r = $("record").onclick = () => send({ do: "record", value: !last.recording });
+  keys.b = $("previous").onclick = () => send({ do: "previous" });
+  keys.n = $("skip").onclick = () => send({ do: "next" });
+  keys.s = $("shuffle").onclick = () => send({ do: "shuffle", value: !last.playlist?.shuffle });
   keys.m = pad($("mark"), (page_ms) => sendTimed("mark", page_ms));
   const tap = pad($("tap"), (page_ms) => sendTimed("tap", page_ms));
   keys.t = keys[" "] = (event) => last.can_tap && tap(event);
@@ -29,10 +32,11 @@ export function walkView({ send, sendTimed, history, keys }) {
     setText($("steps"), status.steps.toLocaleString());
     setText($("lock"), lockWord(state));
     $("hero").classList.toggle("locked", status.locked && !state.paused);
-    setText($("section"), status.section ?? (state.songs.playing ? "Ready" : "No song"));
+    setText($("section"), isOver(state) ? "The end" : status.section ?? (hasSongs(state) ? "Ready" : "No song"));
     setText($("bar"), status.bar ? `bar ${status.bar}` : "");
     setText($("next"), whatComesNext(state));
 
+    showPlaylist(state);
     volume.show(state.volume);
     setText($("pause"), state.paused ? "Play" : "Pause");
     $("pause").classList.toggle("strong", state.paused);
@@ -59,6 +63,21 @@ export function walkView({ send, sendTimed, history, keys }) {
   return { show, draw };
 }
 
+const hasSongs = ({ songs, playlist }) => Boolean(songs.playing || playlist);
+const isOver = ({ status, playlist }) => Boolean(status.song_over && !status.section && !playlist?.more);
+
+function showPlaylist(state) {
+  const { playlist } = state;
+  const several = playlist?.count > 1;
+  const again = Boolean(playlist) && isOver(state);
+  $("playlist").hidden = !several && !again;
+  $("previous").hidden = $("shuffle").hidden = !several;
+  $("shuffle").ariaPressed = String(Boolean(playlist?.shuffle));
+  $("shuffle").classList.toggle("strong", Boolean(playlist?.shuffle));
+  $("skip").classList.toggle("strong", again);
+  setText($("skip"), again ? "Play again" : "Next");
+}
+
 function lockWord({ paused, status }) {
   if (paused) return "Paused";
   if (status.locked) return "Locked";
@@ -68,7 +87,12 @@ function lockWord({ paused, status }) {
 export const whatFollows = ({ section, next_section }) =>
   next_section && next_section !== section ? next_section : "again";
 
-function whatComesNext({ status, songs }) {
-  if (!status.section) return songs.playing ? "Walk to start the music" : "";
+function whatComesNext(state) {
+  const { status, playlist } = state;
+  if (isOver(state)) return playlist?.count > 1 ? "That was the last song" : "The song is over";
+  if (!status.section && status.song_over) return "Loading the next song";
+  if (playlist?.unread) return `${playlist.count - playlist.unread} of ${playlist.count} songs read`;
+  if (!status.section) return hasSongs(state) ? "Walk to start the music" : "";
+  if (playlist?.upcoming && !status.next_section) return `then ${playlist.upcoming}`;
   return `then ${whatFollows(status)}`;
 }

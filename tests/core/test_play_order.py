@@ -6,7 +6,7 @@ import numpy as np
 import pytest
 
 from benchmarks.clicks import steps
-from iola.core.playlist import Playlist
+from iola.core.play_order import PlayOrder
 from tests.core.performing import Walker, section, song, take
 
 NEXT = song(section("n", takes=(take(126, 0.3),)), title="next", gain=0.5)
@@ -55,7 +55,7 @@ def played(playlist, pace=110):
 
 
 def of(*bpms, **keys):
-    playlist = Playlist(**keys)
+    playlist = PlayOrder(**keys)
     for place, bpm in enumerate(bpms):
         playlist.add(place, [bpm / 2, bpm, bpm * 2] if bpm else [])
     return playlist

@@ -2,8 +2,12 @@
 
 import math
 from collections.abc import Sequence
+from typing import Literal, TypeAlias
 
 from iola.core.conductor.shuffle import Shuffler
+
+SongAction: TypeAlias = Literal["play", "queue", "skip"]
+"""What an engine can be told: play this song in place of its own, queue it, or go on to that."""
 
 UNWARPED = 0.15
 """What a song with no steady beat counts as: worse than any that is within reach of the steps."""
@@ -13,7 +17,7 @@ STRAINED, WORTH_CROSSING, CROSS_AFTER_S = 0.1, 0.05, 20.0
 """A song warped by the first for this long gives way to one that needs the second less."""
 
 
-class Playlist:
+class PlayOrder:
     """Songs are known by their place in the list, and may be added while it plays. None repeats."""
 
     def __init__(self, *, by_pace: bool = False, shuffled: bool = False, seed: int = 0) -> None:
@@ -33,12 +37,12 @@ class Playlist:
     def drop(self, place: int) -> None:
         self._paces.pop(place, None)
 
-    def upcoming(self, pace: float) -> int | None:
+    def upcoming(self, pace: float, *, afresh: bool = False) -> int | None:
         """None once all have been played. It changes only for a clear gain, as loading is dear."""
-        played = set(self.played)
+        played, self._upcoming = set(self.played), None if afresh else self._upcoming
         left = [place for place in self._paces if place not in played]
         if self.by_pace and left:
-            warps = {place: self._warp(place, pace) for place in left}
+            warps = {place: self.warp(place, pace) for place in left}
             least = min(warps.values())
             if self._upcoming in warps and warps[self._upcoming] <= least + 2 * AS_GOOD:
                 return self._upcoming
@@ -61,13 +65,13 @@ class Playlist:
         """Ask about once a second. True if the pace has left this song for the upcoming one."""
         if pace is None or not (self.by_pace and self.played and self._paces.get(self.played[-1])):
             return False
-        warp, upcoming = self._warp(self.played[-1], pace), self.upcoming(pace)
+        warp, upcoming = self.warp(self.played[-1], pace), self.upcoming(pace)
         self._strained_since_s = min(self._strained_since_s, now_s) if warp > STRAINED else math.inf
         return (
             now_s - self._strained_since_s >= CROSS_AFTER_S
             and upcoming is not None
-            and self._warp(upcoming, pace) < warp - WORTH_CROSSING
+            and self.warp(upcoming, pace) < warp - WORTH_CROSSING
         )
 
-    def _warp(self, place: int, pace: float) -> float:
+    def warp(self, place: int, pace: float) -> float:
         return min((abs(math.log(pace / own)) for own in self._paces[place]), default=UNWARPED)

@@ -1,1 +1,0 @@
-from iola.host.keyboard import keyboard as keyboard
