@@ -231,7 +231,7 @@ def test_all_six_sliders_of_the_papers_gate_act_on_it_and_its_trace_is_drawn(tmp
 
 def test_the_command_shows_link_and_battery_and_measures_latency(rig, shoe, clicks, visit):
     rigs = rig(Jack), rig(Bluetooth, Board(shoe))
-    fewer_taps = "import iola.live.tap_along as t; t.SETTLING_TAPS, t.TAPS = 0, 4"
+    fewer_taps = "import iola.core.tap_along as t; t.SETTLING_TAPS, t.TAPS = 0, 4"
     arguments = ["play", clicks, "--sensor", "metawear", "--device", DEVICE, "--page", 0]
     with start_iola(*arguments, rigs=rigs, first=fewer_taps) as iola:
         iola.wait_for("Ready")
