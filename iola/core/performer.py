@@ -80,19 +80,19 @@ class Performer:
     def replace_song(self, song: Song) -> None:
         """Go over to the song at the next bar line."""
         if self._conductor:
-            self._conductor.replace_song(song)
+            self._conductor.succession.replace_song(song)
         else:
             self._conductor = Conductor(song, self._seed)
 
     def queue(self, song: Song | None) -> None:
         """This song follows the one that plays, from its top. A `song` event tells when."""
         if self._conductor and not self._walk_over:
-            self._conductor.queued = song
+            self._conductor.succession.queued = song
 
     def skip(self) -> None:
         """Cross over to the queued song on the next step, or as soon as one is queued."""
         if self._conductor:
-            self._conductor.skip()
+            self._conductor.succession.skip()
 
     def tick(self) -> list[Event]:
         conductor, now_s = self._conductor, self.ticks / TICKS_PER_S
@@ -101,7 +101,7 @@ class Performer:
         events = [] if self._walk_over else self._follower.tick(now_s, latency_s)
         if not self._walk_over and now_s - latency_s > self._walk_ends_s:
             self._walk_over = True
-            events += conductor.finish(now_s) if conductor else []
+            events += conductor.succession.finish(now_s) if conductor else []
         step = next((event for event in events if event.type == "step"), None) if events else None
         cues: list[Cue] = []
         if conductor:

@@ -91,7 +91,7 @@ class Arranger:
         if section is None:
             return self.opening(), 0.0
         visit = replace(old, section=section, form=Form(section), branch=None, next_look_s={})
-        visit.is_last = section.ends_song
+        visit.is_last = section.ends_song or self.closing
         return visit, beat if section.bar_beats == old.section.bar_beats else 0.0
 
     def passage(self, visit: Visit, fit: Fit, start: float, phase: float = 0.0) -> Passage:
@@ -108,11 +108,7 @@ class Arranger:
         in_s = leading.seconds_to(branch.beat, rate)
         part.place(fill.beats, in_s, rate)
         part.enter(0)
-        branch.fill, branch.fill_parts = fill, [(part, fill.beats)]
-        if fill.crash:
-            branch.fill_parts.append(
-                (Part.of_sound(fill.crash, self.voices, in_s, self.song.gain), 0.0)
-            )
+        branch.fill, branch.fill_part = fill, part
         branch.replaces = frozenset(stem.name for stem in fit.take.stems)
         starts_in_s = part.seconds_to(0.0, rate)
         starts = leading.beat_in(starts_in_s, rate)

@@ -21,7 +21,7 @@ RUN_IN_STEPS = 1.0
 """A crash is aimed from this long before its fill, to spread the flex."""
 FITTING_FLEX = 0.17
 """A fill that would have to be stretched further than this does not fit."""
-SHORT_WAIT_S = 4.0
+MOST_WAIT_BARS = 2
 EXITS_TRIED = 8
 """Any pulse up to eighths comes back to a step within this many exits."""
 
@@ -71,16 +71,15 @@ class Brancher:
         last_chance = visit.branch.beat - EPSILON if visit.branch else inf
         if visit.is_last:
             last_chance = min(last_chance, visit.form.length + EPSILON)
-        if (
-            beat < last_chance
-            and self.winner(visit, beat, pace) is rule
-            and not (fill and pace.in_flux and self._can_wait(visit, rule, beat, rate))
-            and (not fill or _can_land(visit.section, now_s, left_s * rate, pace))
-        ):
-            branch = self._commit(visit, rule, beat, self.reason(visit, rule, beat, pace))
-            if fill and fit:
-                self._arranger.fill(visit, branch, fill, fit, rate)
-                del self._next_fills[rule]
+        if beat >= last_chance or self.winner(visit, beat, pace) is not rule:
+            return []
+        can_land = _can_land(visit.section, now_s, left_s * rate, pace)
+        if fill and (pace.in_flux or not can_land) and self._can_wait(visit, rule, beat):
+            return []
+        branch = self._commit(visit, rule, beat, self.reason(visit, rule, beat, pace))
+        if fill and fit and can_land:
+            self._arranger.fill(visit, branch, fill, fit, rate)
+            del self._next_fills[rule]
         return []
 
     def end_with(self, ending: Section, reason: str, rate: float, within_s: float = 0.0) -> None:
@@ -135,11 +134,16 @@ class Brancher:
             return self._targets(visit, rule)[0]
         return self._arranger.song.sections[self._shuffler.weighted(rule.to)]
 
-    def _can_wait(self, visit: Visit, rule: Rule, beat: float, rate: float) -> bool:
-        """A sure crash is worth a bar's delay, but not a whole section that nobody asked for."""
-        next_s = self._plan.seconds_to(visit, visit.form.exit_after(beat, rule), rate)
-        delay_s = next_s - self._plan.seconds_to(visit, beat, rate)
-        return rule.when.asks_pace or delay_s <= SHORT_WAIT_S
+    def _can_wait(self, visit: Visit, rule: Rule, beat: float) -> bool:
+        """A sure crash is worth a bar or two's delay, but not a section that nobody asked for."""
+        form = visit.form
+        if (
+            visit.doubted_at is None
+            or form.bars_by(beat) > form.bars_by(visit.doubted_at) + MOST_WAIT_BARS
+        ):
+            visit.doubted_at = beat
+        last = form.bar_line(form.bars_by(visit.doubted_at) + MOST_WAIT_BARS)
+        return form.exit_after(beat, rule) < last + EPSILON
 
     def _targets(self, visit: Visit, rule: Rule) -> list[Section]:
         song = self._arranger.song

@@ -1,27 +1,30 @@
 """How fast the music moves: smoothly after the steps, or straight at one of them."""
 
-import math
-
 from iola.core.pace.pace import Pace
 from iola.core.song import Lead
 from iola.core.timeline import TICK_S
 
-LOOSE_STEPS, TIGHT_STEPS = 3.5, 1.2
-"""A phase error dies away over this many steps, at tightness 0 and 1."""
-LOOSE_SLEW, TIGHT_SLEW = 0.011, 0.05
-"""The most that the tempo changes in a beat, while the walk is steady."""
-STEADY_ERROR = 0.1
-STEADY_MISMATCH = 0.07
-"""Beyond these errors of phase (in steps) and tempo, catching up matters more than calm."""
-ERROR_HURRY, MISMATCH_HURRY, DRIFT_HURRY = 4.0, 6.0, 1.0
-"""What each excess adds to the change of tempo in a beat. One firm change is over soonest."""
-DRIFT_URGENCY, ERROR_URGENCY = 8.0, 4.0
-"""A drift of an eighth of a step halves the time that a phase error is given."""
-LOST_ERROR, LOST_MISMATCH, MILD_HURRY = 0.25, 0.1, 1.2
-"""Short of these errors the walker still feels the beat, and a lurch would be the worse fault."""
+LOOSE_GAIN, TIGHT_GAIN = 0.64, 1.0
+"""The share of a coming step's error that is made up by that step, at tightness 0 and 1."""
+PERIOD_GAIN = 0.35
+"""The share of the gap between the last beat's length and the walker's period that is closed."""
+LOOSE_SLEW, TIGHT_SLEW = 0.014, 0.053
+"""The most that a beat's length differs from the last, while the walk is steady."""
+LOST, LOST_SCATTERS = 0.025, 2.0
+"""A beat that should change by this much has lost the feet, once allowance is made for this many
+scatters and for the forecasts' doubt."""
+HURRY = 3.0
+"""What each excess over that adds to the change. One firm change is over soonest."""
 SETTLING_HURRY = 2.0
 """Someone who has just set off is still speeding up, and the music goes with them."""
-MOST_CATCH_UP = 0.1
+MOST_BEND = 0.08
+"""How far the tempo departs from the beat's own, to answer a forecast that moves during it."""
+LAST_BEND_S = 0.05
+"""This near the beat, its tempo is left alone."""
+MOST_CATCH_UP = 0.3
+"""How far a beat may be from the walker's period."""
+MATCH_S = 1.5
+"""Where only the tempo follows, it does so in about this long."""
 MOST_FLEX = 0.2
 """How far a fill may depart from the pace to land its crash."""
 LATE_S, LATE_SLEW = 0.12, 0.008
@@ -40,40 +43,59 @@ class Groove:
         """Steps a second."""
         self.error = 0.0
         """How many steps the music is behind the feet, from -0.5 to 0.5."""
+        self._into_step: float | None = None
+        self._began_s = self._last_s = 0.0
+        """While it is locked: when this step of the music began, and how long the last one took."""
 
     def tighten(self, tightness: float) -> None:
         self.tightness, share = tightness, min(max(tightness, 0.0), 1.0)
-        self._settle_steps = _between(LOOSE_STEPS, TIGHT_STEPS, share)
+        self._gain = _between(LOOSE_GAIN, TIGHT_GAIN, share)
         self._calm_slew = _between(LOOSE_SLEW, TIGHT_SLEW, share)
 
     def jump(self, rate: float) -> None:
         self.rate = self._smooth = rate
-        self.error = 0.0
+        self.error, self._into_step = 0.0, None
 
     def coast(self) -> None:
-        self.rate = self._smooth
+        self.rate, self._into_step = self._smooth, None
 
     def match(self, pace: Pace) -> None:
         """Follow the pace, whatever the phase."""
-        self.error = 0.0
-        self._slew(pace.per_minute / 60, pace, 1.0)
+        self.jump(self._smooth + (pace.per_minute / 60 - self._smooth) * TICK_S / MATCH_S)
 
     def lock(self, pace: Pace, now_s: float, steps: float, steps_per_beat: float) -> None:
-        """Follow pace and phase, given that the music is `steps` along its own grid of steps."""
-        error = self.error = phase_error(pace, now_s, steps)
-        size = abs(error)
-        urgency = 1 + DRIFT_URGENCY * pace.drift
-        if size > STEADY_ERROR:
-            urgency += ERROR_URGENCY * (size - STEADY_ERROR)
-        # No faster than it can brake from by the time the error is gone, or it would overshoot.
-        steps_per_beat = steps_per_beat if steps_per_beat > 1 else 1.0
-        fastest = math.sqrt(self._calm_slew * size / steps_per_beat) * urgency
-        catch_up = _within(_within(error * urgency / self._settle_steps, fastest), MOST_CATCH_UP)
-        self._slew((1 + catch_up) / pace.period_s, pace, steps_per_beat)
+        """Follow pace and phase, given that the music is `steps` along its own grid of steps.
+
+        It chooses how long this step of the music is to be, and then the rate that gets there.
+        """
+        into_step, period_s = steps % 1, pace.period_s
+        if self._into_step is None:
+            self._began_s, self._last_s = now_s - into_step / self._smooth, 1 / self._smooth
+        elif into_step < self._into_step - 0.5:
+            began_s = now_s - into_step / self.rate
+            self._began_s, self._last_s = began_s, began_s - self._began_s
+            self.rate = self._smooth = 1 / self._last_s
+        self._into_step, last_s = into_step, self._last_s
+        if self._began_s + 1 / self._smooth - now_s < LAST_BEND_S:
+            return
+        # Where the music would reach its next step, were it to take up the walker's period now.
+        self.error = phase_error(pace, now_s + (1 - into_step) * period_s, 0.0)
+        late_s = now_s + (1 - into_step - self.error) * period_s - self._began_s - last_s
+        change = (self._gain * late_s + PERIOD_GAIN * (period_s - last_s)) / last_s
+        most = self._calm_slew * (SETTLING_HURRY if pace.settling else 1)
+        if steps_per_beat > 1:
+            most /= steps_per_beat
+        excess = abs(change) - LOST - LOST_SCATTERS * pace.scatter - pace.usual_doubt_s / period_s
+        length_s = last_s * (1 + _within(change, most + HURRY * excess if excess > 0 else most))
+        length_s = period_s * (1 + _within(length_s / period_s - 1, MOST_CATCH_UP))
+        self._smooth = 1 / length_s
+        left_s = self._began_s + length_s - now_s
+        bend = (1 - into_step) * length_s / left_s - 1 if left_s > 0 else MOST_BEND
+        self.rate = (1 + _within(bend, MOST_BEND + (excess > 0) * MOST_CATCH_UP)) / length_s
 
     def aim(self, pace: Pace, now_s: float, steps_left: float, ahead_s: float = 0.0) -> None:
         """Flex so that the music covers `steps_left` just as a foot lands."""
-        self.error = 0.0
+        self.error, self._into_step = 0.0, None
         self._smooth = 1 / pace.period_s
         due_s = now_s + steps_left * pace.period_s + ahead_s
         left_s = pace.contact_s(pace.nearest_step(due_s)) - ahead_s - now_s
@@ -81,21 +103,6 @@ class Groove:
             flex = _within(steps_left / left_s * pace.period_s - 1, MOST_FLEX)
             change = (1 + flex) / pace.period_s / self.rate - 1
             self.rate *= 1 + (change if left_s > LATE_S else _within(change, LATE_SLEW))
-
-    def _slew(self, wanted: float, pace: Pace, steps_per_beat: float) -> None:
-        size, settling, calm_rate = abs(self.error), pace.settling, pace.per_minute / 60
-        per_beat = self._calm_slew * (SETTLING_HURRY if settling else 1)
-        if size > STEADY_ERROR:
-            per_beat += DRIFT_HURRY * pace.drift + ERROR_HURRY * (size - STEADY_ERROR)
-        # Hurry only for a real change of pace, which the calm pace shows and a stumble does not.
-        mismatch = abs(calm_rate / self._smooth - 1)
-        if mismatch > STEADY_MISMATCH and (calm_rate > self._smooth) == (wanted > self._smooth):
-            per_beat += MISMATCH_HURRY * (mismatch - STEADY_MISMATCH)
-        if size < LOST_ERROR and mismatch < LOST_MISMATCH and not settling:
-            per_beat = min(per_beat, MILD_HURRY * self._calm_slew)
-        beats = TICK_S * self._smooth / steps_per_beat
-        self._smooth *= 1 + _within(wanted / self._smooth - 1, per_beat * beats)
-        self.rate = self._smooth
 
 
 def phase_error(pace: Pace, now_s: float, steps: float) -> float:

@@ -19,9 +19,9 @@ class Branch:
     rule: Rule
     reason: str
     fill: Fill | None = None
-    fill_parts: list[tuple[Part, float]] = field(default_factory=list)
-    """The fill and its crash, each with the beat of its own that falls on `beat`."""
+    fill_part: Part | None = None
     fill_begun: bool = False
+    crash_decided: bool = False
     replaces: frozenset[str] = frozenset()
     replaces_from: float = 0.0
 
@@ -55,6 +55,8 @@ class Visit:
     resting: bool = False
     """It was reached by a rule for `stopped`, so it plays on for a walker who stands."""
     waited_at: float | None = None
+    doubted_at: float | None = None
+    """The first exit that was passed over because the steps were in doubt."""
     next_look_s: dict[Rule, float] = field(default_factory=dict)
     """When each rule whose exit was still far off is worth weighing again."""
 

@@ -38,7 +38,7 @@ class Plan:
         """Oldest first, so that a note ends before its successor begins."""
         if self._is_plain:
             return [*self.ringing, self.passages[0].part]
-        fills = [part for _, branch in self._branches() for part, _ in branch.fill_parts]
+        fills = [branch.fill_part for _, branch in self.branches() if branch.fill_part]
         return self.ringing + [passage.part for passage in self.passages] + fills
 
     def passage_at(self, visit: Visit, beat: float) -> Passage:
@@ -82,7 +82,8 @@ class Plan:
         dropped, self.passages = self.passages[kept:], self.passages[:kept]
         parts = [passage.part for passage in dropped]
         for undone in dict.fromkeys([visit, *(passage.visit for passage in dropped)]):
-            parts += [part for part, _ in undone.branch.fill_parts] if undone.branch else []
+            if undone.branch and undone.branch.fill_part:
+                parts.append(undone.branch.fill_part)
             undone.branch = None
         for part in parts:
             part.withdraw(WITHDRAW_S)
@@ -97,16 +98,18 @@ class Plan:
             assert before.end is not None
             in_s = before.seconds_to(before.end, rate)
             passage.part.place(passage.start - passage.origin, in_s, rate)
-        for visit, branch in self._branches():
-            for part, beat in branch.fill_parts:
-                part.place(beat, self.seconds_to(visit, branch.beat, rate), rate)
+        for visit, branch in self.branches():
+            if branch.fill and branch.fill_part:
+                branch.fill_part.place(
+                    branch.fill.beats, self.seconds_to(visit, branch.beat, rate), rate
+                )
 
     def play(self, now_s: float, rate: float, layers: Layers) -> tuple[list[Cue], list[Event]]:
         events: list[Event] = []
         self.timeline = None
-        for _, branch in () if self._is_plain else self._branches():
-            if branch.fill and not branch.fill_begun:
-                in_s = branch.fill_parts[0][0].seconds_to(0.0, rate)
+        for _, branch in self.branches():
+            if branch.fill and branch.fill_part and not branch.fill_begun:
+                in_s = branch.fill_part.seconds_to(0.0, rate)
                 if in_s < TICK_S:
                     branch.fill_begun = True
                     details = {"name": branch.fill.name, "to": branch.to.name}
@@ -125,7 +128,9 @@ class Plan:
         """One passage, with nothing decided after it. Most ticks are, and so are spared work."""
         return len(self.passages) == 1 and self.passages[0].visit.branch is None
 
-    def _branches(self) -> list[tuple[Visit, Branch]]:
+    def branches(self) -> list[tuple[Visit, Branch]]:
+        if self._is_plain:
+            return []
         return [(visit, visit.branch) for visit in self.visits if visit.branch]
 
     def _play_first(self, now_s: float, rate: float, events: list[Event]) -> bool:
@@ -152,11 +157,12 @@ class Plan:
         self._quarter_at_start = self._quarter(passage, end)
         self.ringing.append(self.passages.pop(0).part)
         branch = passage.visit.branch
-        if branch and branch.fill and branch.beat < end + EPSILON:
-            self.ringing += [part for part, _ in branch.fill_parts]
-            branch.fill_parts = []
-            details = {"fill": branch.fill.name, "section": branch.to.name}
-            events.append(Event(time_s, "crash", details))
+        if branch and branch.fill and branch.fill_part and branch.beat < end + EPSILON:
+            self.ringing.append(branch.fill_part)
+            branch.fill_part = None
+            if not branch.fill.crash:  # Then it is in the stems, and on the downbeat.
+                details = {"fill": branch.fill.name, "section": branch.to.name}
+                events.append(Event(time_s, "crash", details))
         if self.passages:
             self._next_beat = self.passages[0].start
         else:

@@ -1,5 +1,6 @@
 """What is known of the walker's pace at one moment."""
 
+from math import inf
 from typing import NamedTuple
 
 from iola.core.observations import Foot
@@ -23,6 +24,10 @@ class Pace(NamedTuple):
     """Even steps land this long after the grid, and odd steps this long before it."""
     shifts_s: tuple[float, ...] = ()
     """What forecasts add to each of the steps after `step`. The last holds for all later ones."""
+    doubts_s: tuple[float, ...] | None = None
+    """How far out each of those steps may be. None where nothing forecasts them."""
+    usual_doubt_s: float = 0.0
+    """What that has lately been just before a step."""
     foreseen: int = 0
     """The latest step that there is reason to expect."""
     per_minute: float = 100.0
@@ -36,8 +41,8 @@ class Pace(NamedTuple):
     """The walker has yet to hold a pace since setting off, so a change of it means nothing."""
     in_flux: bool = False
     """The latest footfall was far from where it was expected: the pace may be changing."""
-    drift: float = 0.0
-    """The share of a step by which the pace is running away from the grid. 0 while it is steady."""
+    scatter: float = 0.0
+    """The typical error in predicting a footfall from those before, as a share of a step."""
     confidence: float = 0.0
     steadiness: float = 0.0
     trend: float = 0.0
@@ -68,6 +73,13 @@ class Pace(NamedTuple):
         if ahead > 0 and shifts_s:
             time_s += shifts_s[ahead - 1 if ahead < len(shifts_s) else -1]
         return time_s
+
+    def doubt_s(self, step: int) -> float:
+        """Infinite for a step of which a detector sees no sign."""
+        ahead = step - self.step
+        if self.doubts_s is None or ahead < 1:
+            return 0.0
+        return self.doubts_s[ahead - 1] if ahead <= len(self.doubts_s) else inf
 
     def nearest_step(self, time_s: float) -> int:
         before = int(self.steps_at(time_s) // 1)

@@ -17,6 +17,8 @@ LEAST_SHARE_UNKNOWN_FEET = 0.37
 """The shorter step's share of a stride. With feet unknown, a third may be a missed step."""
 LIMP_STEPS = 6
 """Unless it comes in every stride of this many steps."""
+RESUMED = (0.88, 1.3)
+"""Against the period before a stop. The first steps after one are slow, if anything."""
 
 
 @dataclass(frozen=True, slots=True)
@@ -34,6 +36,18 @@ def find_rhythm(footfalls: Sequence[Footfall]) -> Rhythm | None:
         least_share = LEAST_SHARE_KNOWN_FEET
     rhythm = _of_both_feet(footfalls[-4:], least_share) or _of_one_foot(footfalls)
     return rhythm if rhythm and SHORTEST_PERIOD_S <= rhythm.period_s <= LONGEST_PERIOD_S else None
+
+
+def resumed_rhythm(footfalls: Sequence[Footfall], period_s: float) -> Rhythm | None:
+    """Three steps will do for someone who takes up about the period that they had."""
+    if len(footfalls) < 3 or any(
+        a.foot == b.foot != "unknown" for a, b in pairwise(footfalls[-3:])
+    ):
+        return None
+    first, second = (b.time_s - a.time_s for a, b in pairwise(footfalls[-3:]))
+    if not all(RESUMED[0] < step_s / period_s < RESUMED[1] for step_s in (first, second)):
+        return None
+    return Rhythm(second, 0.0, steps=3) if SHORTEST_PERIOD_S <= second <= LONGEST_PERIOD_S else None
 
 
 def _is_limp(footfalls: Sequence[Footfall]) -> bool:

@@ -2,13 +2,14 @@
 
 import math
 from collections import deque
+from statistics import median
 
 from iola.core.observations import Activity, Foot, Footfall, Forecast, Observation
 from iola.core.pace.grid import StepGrid
 from iola.core.pace.limits import BOUNCE_S
 from iola.core.pace.pace import SETTLING_STEPS, Pace
 from iola.core.pace.presence import Presence
-from iola.core.pace.rhythm import Rhythm, find_rhythm
+from iola.core.pace.rhythm import Rhythm, find_rhythm, resumed_rhythm
 
 GATE = 0.2
 """A footfall further than this share of a step from the grid does not belong to it."""
@@ -33,8 +34,14 @@ WARM_STEPS, WARM_SPREAD, LONGEST_WARM_UP = 8, 0.025, 48
 """Someone has reached their pace once it has kept this close for so many steps, or in the end."""
 TREND_S = 6.0
 """The trend compares the pace with its own average over about this long."""
+REMEMBERED_S = 90.0
+"""After a stop no longer than a red light, the pace that was left is expected again."""
 FORECAST_GATE = 0.35
 FORECAST_REACH = 4
+WITHDRAWN_S = 0.09
+"""A forecast that has not been renewed for this long is of a step that may no longer come."""
+USUAL_LEAD_S, USUAL_STEPS = 0.2, 24
+"""The usual doubt is that of forecasts made this far ahead, over this many steps."""
 
 
 class PaceTracker:
@@ -50,17 +57,20 @@ class PaceTracker:
         self._paces: list[tuple[int, float]] = []
         self._stride = 1
         """Steps from one footfall to the next: two where only one foot is felt."""
+        self._heard_s = 0.0
+        self._lead_doubts_s: dict[int, float] = {}
         self._strays = 0
         self._dissent = 0
         self._usual_per_minute = 0.0
         self._hears_forecasts = self._stale = False
 
     def observe(self, observation: Observation) -> None:
+        self._heard_s = observation.reported_s
         if isinstance(observation, Forecast):
             self._hears_forecasts = True
             self._forecasts[observation.foot] = observation
         elif isinstance(observation, Activity):
-            return self._presence.observe(observation)
+            self._presence.observe(observation)
         elif not self._footfalls or observation.time_s - self._footfalls[-1].time_s >= BOUNCE_S:
             self._footfalls.append(observation)
             self._step(observation)
@@ -82,6 +92,8 @@ class PaceTracker:
         self._stride = 2 if len(feet) == 1 and "unknown" not in feet else 1
         rhythm, grid = find_rhythm(footfalls), self._grid
         if grid is None:
+            if not rhythm and self.steps and footfall.time_s - self.pace.step_s < REMEMBERED_S:
+                rhythm = resumed_rhythm(footfalls, 60 / self.pace.per_minute)
             if rhythm:
                 self._set_off(footfall, rhythm)
             return
@@ -158,8 +170,9 @@ class PaceTracker:
             fastest=max(held),
             steps_walked=before.steps_walked + taken,
             warming_up=before.warming_up and not self._has_warmed_up(before.steps_walked + taken),
+            usual_doubt_s=self._usual_doubt_s(grid.step),
             in_flux=in_flux,
-            drift=grid.drift_s / grid.period_s,
+            scatter=grid.scatter_s / grid.period_s,
             confidence=proof * (1 - (1 - steadiness) ** 2),
             steadiness=steadiness,
             trend=per_minute / self._usual_per_minute - 1,
@@ -185,23 +198,41 @@ class PaceTracker:
 
     def _look_ahead(self, grid: StepGrid) -> None:
         """Blend each forecast with the grid, weighing the two by their uncertainties."""
-        errors: dict[int, tuple[float, float]] = {}
+        errors: dict[int, tuple[float, Forecast]] = {}
         for forecast in self._forecasts.values():
             step, error_s = grid.locate(forecast.time_s, forecast.foot)
             gate = SHOE_GATE if self._is_sure(forecast.foot) else FORECAST_GATE
             if abs(error_s) < gate * grid.period_s and 0 < step - grid.step <= FORECAST_REACH:
-                errors[step] = error_s, forecast.sigma_s
+                errors[step] = error_s, forecast
         wander = grid.wander_s**2
-        shifts_s, shift_s, variance = [], 0.0, 0.0
+        shifts_s, doubts_s, shift_s, variance = [], [], 0.0, 0.0
         for step in range(grid.step + 1, max(errors, default=grid.step) + 1):
             variance += wander
+            doubt_s = math.inf
             if step in errors:
-                error_s, sigma_s = errors[step]
+                error_s, (time_s, reported_s, sigma_s, _) = errors[step]
                 # A forecast far beyond both uncertainties has seen a stumble that the grid has not.
                 variance = max(variance, (error_s - shift_s) ** 2 - sigma_s**2)
                 gain = variance / (variance + sigma_s**2)
                 shift_s += gain * (error_s - shift_s)
                 variance *= 1 - gain
+                if min(self._heard_s, time_s) - reported_s < WITHDRAWN_S:
+                    doubt_s = sigma_s
+                if time_s - reported_s > USUAL_LEAD_S:
+                    self._lead_doubts_s[step] = sigma_s
             shifts_s.append(shift_s)
-        reach = len(shifts_s) if self._hears_forecasts else self._stride + 1
-        self.pace = self.pace._replace(shifts_s=tuple(shifts_s), foreseen=grid.step + reach)
+            doubts_s.append(doubt_s)
+        hears = self._hears_forecasts
+        self.pace = self.pace._replace(
+            shifts_s=tuple(shifts_s),
+            doubts_s=tuple(doubts_s) if hears else None,
+            foreseen=grid.step + (len(shifts_s) if hears else self._stride + 1),
+        )
+
+    def _usual_doubt_s(self, step: int) -> float:
+        doubts_s = self._lead_doubts_s = {
+            each: doubt_s
+            for each, doubt_s in self._lead_doubts_s.items()
+            if each > step - USUAL_STEPS
+        }
+        return median(doubts_s.values()) if doubts_s else 0.0

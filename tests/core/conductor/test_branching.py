@@ -101,3 +101,15 @@ def test_weights_and_variations_are_repeatable_by_seed(studio):
     variations = first[::2][:27]
     assert all(len(set(variations[at : at + 3])) == 3 for at in range(0, 27, 3))
     assert all(np.diff(variations))
+
+
+def test_ragged_steps_put_a_branch_off_by_two_bars_at_most(studio):
+    rules = [{"to": "b", "fill": "roll", "when": {"plays": 1, "pace": {"above": 60}}}]
+    sections = {
+        "a": studio.section(4, {100: 1000}, next=rules),
+        "b": studio.section(1, {100: 2000}),
+    }
+    times_s = steps((100, 24))
+    times_s[16:] += 0.09
+    heard = listen(studio.song(sections, fills={"roll": studio.fill(2, [100])}), walk_of(times_s))
+    assert heard.at(2000)[0] < times_s[4 + 16 + 8]
