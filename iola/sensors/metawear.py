@@ -4,6 +4,7 @@ import asyncio
 from typing import TYPE_CHECKING
 
 from iola.core.sensing import metawear_protocol as protocol
+from iola.host import system
 from iola.host.clock import host_s
 from iola.sensors.bluetooth import BluetoothSensor, Nearby, Radio
 from iola.sensors.sensor import Inlet
@@ -14,8 +15,10 @@ if TYPE_CHECKING:
 REPLY_S = 2.0
 BATTERY_EVERY_S = 60.0
 LOW_BATTERY_PERCENT = 10
-SHORT_INTERVAL = protocol.interval_request(7.5, 15, skips=0, timeout_ms=2000)
-"""Apple's systems grant no less than 15 ms. A lost board advertises again after the timeout."""
+INTERVAL_MS = 15
+"""One packet of three samples. Apple may refuse any range that starts lower."""
+TIMEOUT_MS, APPLE_TIMEOUT_MS = 2000, 6000
+"""A lost board advertises again after this. The longer is the maker's, and Apple takes it."""
 
 
 class MetaWear(BluetoothSensor):
@@ -47,7 +50,9 @@ class MetaWear(BluetoothSensor):
         # The board answers in order, so no sample of an earlier run can follow this reply.
         revision = protocol.revision_from(await self._ask(client, protocol.ASK_SETTINGS))
         if revision >= protocol.INTERVAL_REVISION:
-            await self.send(client, SHORT_INTERVAL)
+            timeout_ms = APPLE_TIMEOUT_MS if system.MACOS else TIMEOUT_MS
+            request = protocol.interval_request(INTERVAL_MS, INTERVAL_MS, 0, timeout_ms)
+            await self.send(client, request)
         self._battery_due_s = host_s() if revision >= protocol.BATTERY_REVISION else None
         self._chip, self.rate_hz = chip, chip.rate_hz
         await self.send(client, *protocol.start_commands(chip))

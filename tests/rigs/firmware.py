@@ -44,7 +44,7 @@ class MetaWear:
         self._ranges_g = {0: 2, 1: 4, 2: 8, 3: 16} if is_bmi270 else {3: 2, 5: 4, 8: 8, 12: 16}
         self._rate_hz, self._range_g = 100, 2
         self._on = {1, 2, self._packed} if plan["left_streaming"] else set()
-        self._button = False
+        self._button, self.interval_ms = False, 30.0
 
     def obey(self, command):
         match tuple(command):
@@ -54,6 +54,8 @@ class MetaWear:
                 return command + b"\x00\x03"
             case (0x11, 0x8C):
                 return command + b"\x57\x34\x10"
+            case (0x11, 0x09, *_):
+                self._negotiate(*np.frombuffer(command[2:], "<u2") * (1.25, 1.25, 1, 10))
             case (0x01, 0x01, on):
                 self._button = bool(on)
             case (0x03, 0x03, rate, span):
@@ -61,6 +63,16 @@ class MetaWear:
             case (0x03, register, on, *_):
                 self._on = self._on | {register} if on else self._on - {register}
         return None
+
+    def _negotiate(self, shortest_ms, longest_ms, skips, timeout_ms):
+        """By Apple's rules, which are the strictest. A request that breaks one changes nothing."""
+        wide_enough = longest_ms >= shortest_ms + 15 or shortest_ms == longest_ms == 15
+        if (
+            shortest_ms % 15 == 0
+            and wide_enough
+            and 3 * longest_ms * (skips + 1) < timeout_ms <= 6000
+        ):
+            self.interval_ms = longest_ms
 
     def press(self):
         return b"\x01\x01\x01" if self._button else None
