@@ -91,6 +91,10 @@ def test_a_long_sound_goes_on_in_new_files_with_every_frame_in_its_place(
     assert [path.name for path in paths] == ["a.wav", "a.part2.wav", "a.part3.wav", "a.part4.wav"]
     parts = [soundfile.read(path, dtype="float32")[0] for path in paths]
     np.testing.assert_array_equal(parts, whole.reshape(4, 3500))
+    walk = load_walk(paths[0])
+    assert walk.duration_s == 14 / 8
+    read = np.concatenate([sound.frames for sound in walk.readings()])
+    np.testing.assert_array_equal(read, whole.ravel())
 
 
 @pytest.mark.parametrize(
