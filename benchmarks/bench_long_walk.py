@@ -72,8 +72,8 @@ def _upkeep(walk: LongWalk, laps: Sequence[Lap]) -> Iterator[Figure]:
     )
     troubles = walk.playhead.dropouts + len(walk.warnings)
     yield Figure("dropouts and warnings", str(troubles), "0", not troubles)
-    changes = f"{walk.songs_begun} of {len(laps)}"
-    yield Figure("song changes made", changes, "all", walk.songs_begun == len(laps))
+    changes = len(walk.songs_begun) - 1
+    yield Figure("song changes made", f"{changes} of {len(laps)}", "all", changes == len(laps))
 
 
 def _recording(walk: LongWalk) -> Figure:

@@ -11,7 +11,6 @@ import psutil
 
 from benchmarks.clicks import Studio, click
 from iola.arrays import Audio, Times
-from iola.audio.block import Block
 from iola.audio.clips import load_clips
 from iola.core.song import Song
 from iola.engine import PlaylistEngine
@@ -30,7 +29,7 @@ from iola.simulation.gait import sensor_signal
 from iola.simulation.link import RadioLink, transmit
 from iola.simulation.pace_plan import parse_plan
 from iola.simulation.walker import simulate_footfalls
-from iola.walks.setup import Setup
+from iola.walks.setup import Setup, SongAction
 
 LAP_S = 300
 LAP = parse_plan(
@@ -63,7 +62,7 @@ class LongWalk:
     samples: int = 0
     checksum: int = 0
     """Of all the values that the sensor delivered."""
-    songs_begun: int = 0
+    songs_begun: set[Path] = field(default_factory=set)
 
     def __post_init__(self) -> None:
         self._host_s, self._pulls = 0.0, 0
@@ -71,14 +70,16 @@ class LongWalk:
         inbox = Inbox([WitMotion("", Radio())], clock, self.warnings.append)
         self.playhead = Playhead(clock, RATE_HZ)
         self._pull(np.empty((BLOCK_FRAMES, 2), np.float32))
-        self._engine = PlaylistEngine(self._song(0), rate_hz=RATE_HZ)
+        engine = PlaylistEngine(None, rate_hz=RATE_HZ)
         self._player = Player(
-            self._engine, RATE_HZ, inbox, Feed(), self.playhead, [self],
+            engine, RATE_HZ, inbox, Feed(), self.playhead, [],
             buffer_s=BUFFER_MS / 1000, earliest_s=0, headphones_ms=0,
         )  # fmt: skip
         setup = Setup(self._player.latency_ms)
         self.recorder = Recorder(self.folder, Contents({"motion"}), setup, inbox.warn, clock.now_s)
         self._player.recorder = self.recorder
+        self._player.on_song = lambda song: self.songs_begun.add(song.path)
+        self._tell("play", 0)
         inbox.open(0)
 
     def walk(self, laps: int) -> Iterator[Lap]:
@@ -87,9 +88,6 @@ class LongWalk:
                 yield self._lap(number)
         finally:
             self.recorder.close()
-
-    def write(self, block: Block) -> None:
-        self.songs_begun += sum(event.type == "song" for event in block.events)
 
     def _lap(self, number: int) -> Lap:
         start_s, random = number * LAP_S, np.random.default_rng(number)
@@ -106,7 +104,8 @@ class LongWalk:
             self._host_s = pull_s
             if pull_s > change_s:
                 change_s = np.inf
-                self._change_song(number + 1)
+                self._tell("queue", number + 1)
+                self._player.tell("skip", None, None)
             while not self._player.step():
                 pass
             self._pull(block := np.empty((BLOCK_FRAMES, 2), np.float32))
@@ -135,10 +134,9 @@ class LongWalk:
         self.samples += len(accel_g)
         self.checksum = zlib.crc32(accel_g.tobytes(), self.checksum)
 
-    def _change_song(self, number: int) -> None:
+    def _tell(self, action: SongAction, number: int) -> None:
         song = self._song(number)
-        self._engine.queue(song, load_clips(song, RATE_HZ))
-        self._engine.skip()
+        self._player.tell(action, song, load_clips(song, RATE_HZ))
 
     def _song(self, number: int) -> Song:
         """Each has files of its own, so that any which is not let go shows in the memory."""
