@@ -72,4 +72,5 @@ def _steps_s(samples: Samples) -> Times:
 
 def _apart_s(times_s: Times, others_s: Times) -> Times:
     after = np.searchsorted(others_s, times_s).clip(1, len(others_s) - 1)
-    return np.minimum(np.abs(others_s[after] - times_s), np.abs(others_s[after - 1] - times_s))
+    apart_s: Times = np.abs(others_s[[after - 1, after]] - times_s).min(axis=0)
+    return apart_s

@@ -12,6 +12,7 @@ import psutil
 from benchmarks.clicks import Studio, click
 from iola.arrays import Audio, Times
 from iola.audio.clips import load_clips
+from iola.core.play_order import SongAction
 from iola.core.song import Song
 from iola.engine import PlaylistEngine
 from iola.host.clock import WalkClock
@@ -29,7 +30,7 @@ from iola.simulation.gait import sensor_signal
 from iola.simulation.link import RadioLink, transmit
 from iola.simulation.pace_plan import parse_plan
 from iola.simulation.walker import simulate_footfalls
-from iola.walks.setup import Setup, SongAction
+from iola.walks.setup import Setup
 
 LAP_S = 300
 LAP = parse_plan(

@@ -26,7 +26,7 @@ class App:
     ACT_S, WAKE_S = 0.005, 0.02
     """The second is how long a sensor takes to give its first sample: a guess."""
 
-    def __init__(self, walk, source="accelerometer"):
+    def __init__(self, walk: Samples, source: str = "accelerometer") -> None:
         self.copied = []
         """For each poll, its time and how many samples the phone went through to answer it."""
         self.measuring, self.clears = False, True
@@ -168,14 +168,14 @@ class SimulatedWalk:
     It is at once the driver's clock, its `stop`, its inlet and its connection.
     """
 
-    def __init__(self, app, one_way_s=0.005, meddle=lambda walk, target: None):
+    def __init__(self, app: App, one_way_s: float = 0.005, meddle=lambda walk, target: None):
         """`meddle` sees each request before the app does, and may raise to lose it."""
         self.app, self.now_s, self.warnings = app, 0.0, []
         self._one_way_s, self._meddle = one_way_s, meddle
         self._random = np.random.default_rng(0)
         self._replies, self._received = deque(), []
 
-    def run(self, duration_s):
+    def run(self, duration_s: float) -> Samples:
         """What the driver delivered."""
         self._until_s = duration_s
         with ExitStack() as stack:
