@@ -5,7 +5,7 @@ import os
 import tempfile
 import time
 from collections.abc import Callable, Sequence
-from contextlib import AbstractContextManager, ExitStack, nullcontext
+from contextlib import AbstractContextManager, ExitStack, nullcontext, suppress
 from dataclasses import dataclass, replace
 from pathlib import Path
 
@@ -14,12 +14,13 @@ import psutil
 
 from benchmarks.figure import Skipped, data_folder
 from iola.arrays import Times
+from iola.live import worker
 from iola.readings import Samples
 from iola.walks.read import load_walk
 from iola.walks.walk import MotionWalk
 from tests.rigs.bluetooth import Bluetooth, Board
 from tests.rigs.jack import DEVICE, Capture, Heard, Jack
-from tests.rigs.processes import ROOT, Missing, Process, python, start_iola
+from tests.rigs.processes import PATIENCE_S, ROOT, Missing, Process, python, start_iola, wait_until
 
 REAL_WALK = "walks/movingreality/pp02_000_leftfoot.csv.gz"
 SETTLE_S = 10.0
@@ -123,8 +124,16 @@ def run_live(
         )
 
 
+def _is_decoding(process: psutil.Process) -> bool:
+    with suppress(psutil.Error):
+        return any(worker.__name__ in child.cmdline() for child in process.children())
+    return False
+
+
 def _watch(process: psutil.Process, duration_s: float) -> tuple[float, list[float], float]:
     time.sleep(min(SETTLE_S, duration_s))
+    if duration_s:
+        wait_until(lambda: not _is_decoding(process), "the song to be decoded", 10 * PATIENCE_S)
     began_s, cpu_s = time.perf_counter(), sum(process.cpu_times()[:2])
     memory_mb, loads = [], [os.getloadavg()[0]]
     while (left_s := began_s + duration_s - SETTLE_S - time.perf_counter()) > 0:

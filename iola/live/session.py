@@ -20,6 +20,7 @@ from iola.live.player import Output, Player
 from iola.live.recording import RecordingSwitch
 from iola.live.supply import Supply
 from iola.live.view import Feed
+from iola.live.worker import Worker
 from iola.outputs.midi_port import MidiPort
 from iola.outputs.speakers import USUAL_RATE_HZ, Speakers
 from iola.profile import DEFAULT_NAME, Profile
@@ -124,6 +125,10 @@ class Performance:
 
     def _open(self) -> None:
         session = self._session
+        playlist, worker = Playlist.of(session.song) if session.song else session.playlist, Worker()
+        self._stack.callback(worker.rest)
+        if playlist:
+            worker.start()
         sensors = choose_sensors(session.sensors, session.read_walk or _load_walk, session.seed)
         inbox = Inbox(sensors, self._clock, self._warn)
         outputs = list(self._outputs())
@@ -136,11 +141,10 @@ class Performance:
             self._spawn(inlet.sensor.name, partial(inlet.sensor.run, inlet))
         player = self._player(inbox, outputs)
         player.on_song = self._number_sections
-        if playlist := Playlist.of(session.song) if session.song else session.playlist:
+        if playlist:
             self._supply = Supply(
-                playlist, player, self._warn, session.shuffle, session.shuffle_seed
+                playlist, player, worker, self._warn, session.shuffle, session.shuffle_seed
             )
-            self._stack.callback(self._supply.close)
             self._supply.open(session.song)
             player.step()
         setup = None if session.only_records else Setup(seed=session.seed, ding=session.ding)

@@ -19,11 +19,12 @@ class Supply:
         self,
         playlist: Playlist,
         player: Player,
+        worker: Worker,
         say: Callable[[str], None],
         shuffle: bool,
         seed: int,
     ) -> None:
-        self._player, self._say, self._worker = player, say, Worker()
+        self._player, self._say, self._worker = player, say, worker
         self._loader = Preloader(self._worker, player.rate_hz, lambda: player.status.pace)
         self.jukebox = Jukebox(
             playlist, self._loader, player.tell, self._tell_listener, shuffle=shuffle, seed=seed
@@ -60,10 +61,6 @@ class Supply:
         self._closed = True
         self._worker.close()
         self.wake.set()
-
-    def close(self) -> None:
-        """Once `run` has returned."""
-        self._worker.rest()
 
     def _tell_listener(self, text: str) -> None:
         """A load that was cut short by the end of the walk is no news."""

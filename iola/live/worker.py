@@ -57,6 +57,10 @@ class Worker:
             holder = holder.base if isinstance(holder, np.ndarray) else holder.obj
         return PagedClip(clip.samples, clip.scale, clip.rate_hz, clip.onsets, holder)
 
+    def start(self) -> None:
+        """Sooner than the first call would."""
+        self._running()
+
     def give_way(self) -> None:
         """For when no one is waiting in silence."""
         child.give_way(self._running(), NICENESS)

@@ -7,6 +7,7 @@ stall leaves no lag behind.
 
 import time
 from math import inf
+from typing import Any
 
 import numpy as np
 
@@ -31,7 +32,7 @@ MAX_PATIENCE_S, NAP_S = 0.01, 0.0005
 class Playhead:
     """One thread writes and the device's callback pulls. Neither takes a lock."""
 
-    def __init__(self, clock: WalkClock, rate_hz: int) -> None:
+    def __init__(self, clock: WalkClock, rate_hz: int, channels: int = 2) -> None:
         self.headphones_s = 0.0
         """The delay after the device."""
         self.device_s = 0.0
@@ -43,7 +44,8 @@ class Playhead:
         self.ended = False
         """Nothing more will be written, so silence is no dropout."""
         self._clock, self._rate_hz = clock, rate_hz
-        self._ring = np.zeros((round(RING_S * rate_hz), 2), np.float32)
+        self._ring = np.zeros((round(RING_S * rate_hz), channels), np.float32)
+        self._ring_bytes, self._frame_bytes = self._ring.data.cast("B"), self._ring[0].nbytes
         self._written = 0
         self._position = 0
         self._placed_for_s: float | None = None
@@ -61,7 +63,7 @@ class Playhead:
         self._burst = 0
 
     def write(self, audio: Audio) -> None:
-        start = self._written % len(self._ring)
+        audio, start = audio[:, : self._ring.shape[1]], self._written % len(self._ring)
         first = min(len(audio), len(self._ring) - start)
         self._ring[start : start + first] = audio[:first]
         if first < len(audio):
@@ -80,15 +82,20 @@ class Playhead:
         """For a device that has been opened again."""
         self._placed_for_s = None
 
-    def pull(self, out: Audio, lead_s: float, nominal_s: float, underflow: bool) -> None:
-        """Fill `out`, which sounds in `lead_s`; or in `nominal_s`, if that cannot be believed."""
+    def pull(self, buffer: Any, lead_s: float, nominal_s: float, underflow: bool) -> None:
+        """Fill `buffer`, which sounds in `lead_s`; or in `nominal_s`, if that cannot be believed.
+
+        It is copied as bytes: numpy would cost more, and would give up the interpreter meanwhile.
+        """
+        out = memoryview(buffer).cast("B")
+        frames = len(out) // self._frame_bytes
         self.pulls += 1
         told = 0 < lead_s < MAX_LEAD_S
         lead_s = lead_s if told else nominal_s
-        asked_s = lead_s + len(out) / self._rate_hz
+        asked_s = lead_s + frames / self._rate_hz
         if not self._clock.started:
             self.device_s = max(self.device_s, asked_s)
-            out.fill(0)
+            out[:] = bytes(len(out))
             return
         now_s, headphones_s = self._clock.now_s(), self.headphones_s
         error_s = now_s + lead_s + headphones_s - self._position / self._rate_hz
@@ -101,12 +108,12 @@ class Playhead:
             error_s = self._jump(error_s)
         self._errors_s[not told] = min(self._errors_s[not told], error_s)
         self._leads_s[1] = max(self._leads_s[1], asked_s)
-        if now_s - self._pulled_s > len(out) / self._rate_hz / 2:
+        if now_s - self._pulled_s > frames / self._rate_hz / 2:
             self._bursts.add(self._position - self._burst_start)
             self._burst_start = self._position
         self._pulled_s = now_s
-        if self._position + len(out) > self._written and self._whole:
-            self._wait_for(self._position + len(out), min(lead_s / 2, MAX_PATIENCE_S))
+        if self._position + frames > self._written and self._whole:
+            self._wait_for(self._position + frames, min(lead_s / 2, MAX_PATIENCE_S))
         whole = self._whole = self._copy(out)
         if underflow or not whole:
             self._count(now_s, SAME_DROPOUT_S, starved=not whole)
@@ -124,16 +131,17 @@ class Playhead:
                 return
             time.sleep(NAP_S)
 
-    def _copy(self, out: Audio) -> bool:
+    def _copy(self, out: memoryview) -> bool:
         position, written, size = self._position, self._written, len(self._ring)
-        self._position += len(out)
+        width = self._frame_bytes
+        self._position += len(out) // width
         start, end = max(position, written - size // 2, 0), min(self._position, written)
-        if end - start < len(out):
-            out.fill(0)
+        if end - start < len(out) // width:
+            out[:] = bytes(len(out))
         while start < end:
             count = min(end - start, size - start % size)
-            piece = self._ring[start % size : start % size + count, : out.shape[1]]
-            out[start - position : start - position + count] = piece
+            at, source = (start - position) * width, start % size * width
+            out[at : at + count * width] = self._ring_bytes[source : source + count * width]
             start += count
         return self._position <= written or self._position <= 0
 

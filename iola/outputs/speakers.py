@@ -6,7 +6,6 @@ from collections.abc import Callable, Mapping
 from contextlib import suppress
 from typing import Any, Self
 
-from iola.arrays import Audio
 from iola.core.errors import IolaError
 from iola.core.timeline import TICKS_PER_S
 from iola.host import portaudio
@@ -41,7 +40,8 @@ class Speakers:
         self.name = device.name
         whole_ticks = device.rate_hz % TICKS_PER_S == 0
         self.rate_hz = device.rate_hz if whole_ticks else USUAL_RATE_HZ
-        self.playhead = Playhead(clock, self.rate_hz)
+        self._channels = min(device.channels, 2)
+        self.playhead = Playhead(clock, self.rate_hz, self._channels)
         self._device, self._warn, self._rescan = device, warn, rescan
         self._stream: Any = None
         self._nominal_s = DEVICE_BUFFER_S
@@ -88,9 +88,9 @@ class Speakers:
         self._prioritised = False
         self.playhead.forget_place()
         try:
-            self._stream = sounddevice.OutputStream(
+            self._stream = sounddevice.RawOutputStream(
                 samplerate=self.rate_hz,
-                channels=min(self._device.channels, 2),
+                channels=self._channels,
                 dtype="float32",
                 blocksize=BLOCK_FRAMES,
                 callback=self._callback,
@@ -105,7 +105,7 @@ class Speakers:
                 "choose another from `iola devices` with --device."
             ) from error
 
-    def _callback(self, out: Audio, _: int, times: Any, status: Any) -> None:
+    def _callback(self, out: Any, _: int, times: Any, status: Any) -> None:
         if not self._prioritised:
             self._prioritised = True
             raise_priority()

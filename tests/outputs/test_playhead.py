@@ -118,3 +118,12 @@ def test_only_a_device_with_even_bursts_has_frames_made_together(bursts, wanted)
         host_s = frames / RATE_HZ
     playhead.write(np.ones((30, 2), np.float32))
     assert playhead.frames_wanted() == wanted
+
+
+def test_a_mono_device_gets_the_left_side():
+    clock, out = WalkClock(lambda: 0.0), np.empty((BLOCK, 1), np.float32)
+    playhead = Playhead(clock, RATE_HZ, channels=1)
+    clock.start(-LEAD_S)
+    playhead.write(np.tile(np.float32([1, 2]), (BLOCK, 1)))
+    playhead.pull(out, LEAD_S, LEAD_S, False)
+    assert (out == 1).all()

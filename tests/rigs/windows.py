@@ -68,7 +68,7 @@ class SoundDevice:
         self.opened.append(stream := _Stream(system=system, device=device, **options))
         return stream
 
-    RawInputStream = OutputStream
+    RawInputStream = RawOutputStream = OutputStream
 
 
 class _Stream(SimpleNamespace):
