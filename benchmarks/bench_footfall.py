@@ -2,7 +2,8 @@
 
 import tempfile
 import time
-from collections.abc import Iterator, Sequence
+from collections import defaultdict
+from collections.abc import Iterable, Iterator, Sequence
 from dataclasses import replace
 from itertools import pairwise
 from pathlib import Path
@@ -11,22 +12,31 @@ import numpy as np
 
 from benchmarks.figure import Figure, data_folder
 from benchmarks.footfall_measures import (
+    TOLERANCE_S,
     Heard,
     count_accuracy,
     forecast_errors_s,
+    in_a_browser,
     stride_ratios,
     without_gravity,
 )
+from iola.analysis.step_count import count_footfalls
 from iola.detection.choose import motion_detector
 from iola.profile import Profile
 from iola.readings import Samples
 from iola.training.corpus import Example, load_examples
 from iola.training.footfall.calibrate import calibrate_motion
 from iola.training.index import find_recordings
-from iola.training.scoring import Score, median_offset_s, score, total
+from iola.training.scoring import BIAS_REACH_S, Score, median, median_offset_s, score, total
 from iola.walks.walk import MotionWalk
 
 PRESS_TOLERANCE_S = 0.075
+F1_TARGETS = {
+    "`hugadb_walk` shin": 0.95,
+    "`movingreality_body` shin": 0.95,
+    "`insapp` foot run": 0.93,
+    "`insapp` foot stairs": 0.93,
+}
 COSTED_S = 20.0
 COUNTED_STEPS = 40
 """Shorter walks are miscounted only at their ends, and are too short to fit."""
@@ -43,14 +53,28 @@ def measure(profile: Profile | None = None) -> Iterator[Figure]:
     healthy, captured = of("truong", "healthy"), of("gaitmap_example")
     patients = [each for each in of("truong") if each not in healthy]
     yield from _shoes(healthy, captured, patients, of("movingreality"))
+    yield from _placements(heard)
+    yield from _browser(of("simul_hand") + of("movingreality_body") + healthy, profile)
     yield from _forecasts("motion-capture walk", captured)
     yield from _forecasts("healthy `truong`", healthy)
+    thighs = [each for each in of("hugadb_walk") if each.recording.limb == "thigh"]
+    for name, group in (
+        ("thighs", thighs),
+        ("hands", of("simul_hand")),
+        ("pockets", of("weallwalk_raw")),
+    ):
+        yield from _forecasts(name, group, ("unknown",))
     yield from _papers_walk(of("iolawalker")[0], profile)
     yield from _runner(of("adept_running"))
     yield from _counts(of("oxford_phone"), healthy, profile)
     yield _false_steps("Sitting and standing", of("motionsense", "sit") + of("motionsense", "stand")
                        + of("hugadb", "sit"), 1)  # fmt: skip
-    yield _false_steps("Cycling", of("hugadb", "cycling"), None)
+    yield from _watch(of("bangle", "walk"))
+    for name, activity in (("Driving", "drive"), ("Desk work", "desk")):
+        yield _false_steps(name, of("bangle", activity), 1)
+    yield _false_steps("Cycling, on a shoe", of("hugadb", "cycling"), 3)
+    for activity in ("cycling", "rowing"):
+        yield _false_steps(f"{activity.title()}, on the body", of("dsads", activity), 3)
     yield _by_count(heard, profile)
     placed = [each for each in heard if each.footfalls and not each.recording.stepless]
     right = sum(each.placement == each.recording.placement for each in placed)
@@ -73,19 +97,73 @@ def _shoes(
     yield Figure("Known after, median, on shoes", f"{delay_ms:.0f} ms", "<= 50 ms", delay_ms <= 50)
 
 
+def _placements(heard: Sequence[Heard]) -> Iterator[Figure]:
+    """Each set's limbs, wherever the labels tell when a foot landed."""
+    groups = defaultdict(list)
+    for each in heard:
+        recording = each.recording
+        if len(each.example.times_s) and not each.example.trailing:
+            activity = f" {recording.activity}" if recording.set == "insapp" else ""
+            groups[f"`{recording.set}` {recording.limb}{activity}"].append(each)
+    for name, group in sorted(groups.items()):
+        f1, (bias_ms, error_ms) = total(each.steps() for each in group).f1, _errors_ms(group)
+        yield Figure(
+            f"{name}, F1 at 50 ms",
+            f"{f1:.3f}, median error {error_ms:.1f} ms",
+            *((f">= {F1_TARGETS[name]}", f1 >= F1_TARGETS[name]) if name in F1_TARGETS else ()),
+        )
+        exact = group[0].recording.label_kind.startswith("gyro") or "truong" in name
+        target = ("within 10 ms", abs(bias_ms) <= 10) if exact else ()
+        yield Figure(f"{name}, bias", f"{bias_ms:+.1f} ms", *target)
+
+
+def _errors_ms(group: Iterable[Heard]) -> tuple[float, float]:
+    """The median error, with its sign and without."""
+    near = total(each.steps(BIAS_REACH_S) for each in group)
+    return 1000 * median(near.errors_s), 1000 * near.median_error_s
+
+
+def _browser(heard: Sequence[Heard], profile: Profile) -> Iterator[Figure]:
+    for limb in sorted({each.recording.limb for each in heard}):
+        clean = [each for each in heard if each.recording.limb == limb]
+        rough = (Heard.of(in_a_browser(each.example), profile) for each in clean)
+        changes_ms = np.subtract(_errors_ms(rough), _errors_ms(clean))
+        yield Figure(
+            f"A browser's signal, {limb}: change in bias and in median error",
+            "{:+.1f} ms and {:+.1f} ms".format(*changes_ms),
+            "within 2 ms",
+            bool(np.abs(changes_ms).max() <= 2),
+        )
+
+
+def _watch(walks: Sequence[Heard]) -> Iterator[Figure]:
+    for heard in walks:
+        counted, true = count_footfalls(heard.footfalls, one_shoe=True).steps, heard.recording.steps
+        assert true
+        met = abs(counted / true - 1) <= 0.05
+        yield Figure(f"A watch's count of {true:.0f} steps", str(counted), "within 5 %", met)
+
+
 def _timed(result: Score) -> str:
     return f"{result.f1:.3f}, median error {1000 * result.median_error_s:.1f} ms"
 
 
-def _forecasts(name: str, group: Sequence[Heard]) -> Iterator[Figure]:
-    for foot in ("same", "other"):
+def _forecasts(
+    name: str, group: Sequence[Heard], feet: Sequence[str] = ("same", "other")
+) -> Iterator[Figure]:
+    for foot in feet:
         errors_s = np.concatenate([forecast_errors_s(each, foot) for each in group])
         ours_ms, sigma_ms, *peers_ms = 1000 * np.median(np.abs(errors_s), axis=0)
         inside = np.mean(np.abs(errors_s[:, 0]) < errors_s[:, 1])
+        wide = np.abs(errors_s[:, 0]) > TOLERANCE_S
+        sigmas_s = np.where(np.isfinite(errors_s[:, 0]), errors_s[:, 1], np.inf)
+        surest = np.argsort(sigmas_s)[: 3 * len(wide) // 4]
         yield Figure(
             f"Forecast 300 ms ahead, {name}, {foot} foot",
             f"{ours_ms:.1f} ms, against {min(peers_ms):.1f} ms by extrapolating; "
-            f"{inside:.0%} within its sigma, whose median is {sigma_ms:.0f} ms",
+            f"{inside:.0%} within its sigma, whose median is {sigma_ms:.0f} ms; "
+            f"{wide.mean():.0%} miss by 50 ms, and "
+            f"{wide[surest].mean():.0%} of the surest three quarters",
             "at most half" if foot == "same" else "",
             bool(ours_ms <= min(peers_ms) / 2) if foot == "same" else None,
         )
@@ -172,12 +250,10 @@ def _by_count(heard: Sequence[Heard], profile: Profile) -> Figure:
     )
 
 
-def _false_steps(name: str, group: Sequence[Heard], most: float | None) -> Figure:
+def _false_steps(name: str, group: Sequence[Heard], most: float) -> Figure:
     minutes = sum(heard.example.walk.duration_s for heard in group) / 60
     rate = sum(len(heard.footfalls) for heard in group) / minutes
     measured = f"{rate:.2f} a minute, in {minutes:.0f} minutes"
-    if most is None:
-        return Figure(f"{name}, false steps", measured)
     return Figure(f"{name}, false steps", measured, f"< {most:g}", rate < most)
 
 

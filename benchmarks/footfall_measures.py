@@ -7,8 +7,11 @@ import numpy as np
 from iola.analysis.step_count import count_footfalls
 from iola.arrays import Times
 from iola.core.observations import Footfall, Forecast, Placement
+from iola.core.pace.limits import LONGEST_STRIDE_S
 from iola.detection.choose import observe
 from iola.profile import Profile
+from iola.readings import Samples
+from iola.simulation.gait.shapes import G
 from iola.training.corpus import Example
 from iola.training.index import Recording
 from iola.training.scoring import Score, score, within
@@ -16,7 +19,6 @@ from iola.walks.walk import MotionWalk
 
 TOLERANCE_S = 0.05
 AHEAD_S = 0.3
-LONGEST_STRIDE_S = 2.5
 WINDOW_S = 10.0
 RUNNING_STRIDES_S = (0.6, 0.9)
 RUNNING_G = 0.5
@@ -48,6 +50,12 @@ class Heard:
     def times_s(self, foot: str) -> Times:
         return np.array([step.time_s for step in self.footfalls if step.foot == foot])
 
+    def steps(self, tolerance_s: float = TOLERANCE_S) -> Score:
+        """As `evaluate` scores: a shoe or shin answers for its own foot, and the body for both."""
+        example = self.example
+        found_s = [s.time_s for s in self.footfalls if not (example.on_shoe and s.foot == "other")]
+        return score(found_s, example.own_s, tolerance_s, spans_s=example.spans_s)
+
     def score(self, foot: str) -> Score:
         """A footfall of no known foot counts against a shoe's own."""
         found = [step for step in self.footfalls if (step.foot == "other") == (foot == "other")]
@@ -66,7 +74,7 @@ def forecast_errors_s(heard: Heard, foot: str) -> Times:
 
     A contact with no fresh forecast has an infinite error.
     """
-    true_s = heard.example.times_s[heard.example.feet == foot]
+    true_s = heard.example.times_s[(heard.example.feet == foot) | (foot == "unknown")]
     forecasts = [each for each in heard.forecasts if each.foot == foot]
     reported_s, rows = np.array([each.reported_s for each in forecasts]), []
     for index in np.flatnonzero(within(true_s, heard.example.spans_s)):
@@ -113,6 +121,19 @@ def count_accuracy(heard: Heard) -> float:
     return 1 - abs(
         count_footfalls(heard.footfalls, one_shoe=True).steps / len(heard.example.times_s) - 1
     )
+
+
+def in_a_browser(example: Example) -> Example:
+    """As a web page is given it: 60 Hz, unevenly stamped, and rounded to 0.1 m/s²."""
+    assert isinstance(example.walk, MotionWalk)
+    samples = example.walk.sensors[0]
+    taken_s = np.arange(0, samples.arrival_s[-1], 1 / 60)
+    read_g = np.stack(
+        [np.interp(taken_s, samples.arrival_s, axis) for axis in samples.accel_g.T], 1
+    )
+    stamps_s = taken_s + np.random.default_rng(0).uniform(-0.004, 0.004, len(taken_s))
+    rounded = Samples(stamps_s.clip(0), (np.round(read_g * G, 1) / G).astype(np.float32))
+    return replace(example, walk=replace(example.walk, sensors=(rounded,)))
 
 
 def without_gravity(example: Example, memory_s: float = 0.5) -> Example:

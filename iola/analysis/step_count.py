@@ -8,14 +8,13 @@ import numpy as np
 from iola.analysis import counter
 from iola.arrays import Times
 from iola.core.observations import Footfall
+from iola.core.pace.limits import LONGEST_STRIDE_S
 from iola.detection.choose import detect, sound_detector
 from iola.detection.microphone import MicrophoneDetector
 from iola.detection.weights import load_weights
 from iola.profile import Profile
 from iola.walks.walk import MotionWalk, SoundWalk, Walk
 
-LONGEST_STRIDE_S = 4.0
-"""A longer one holds a stop."""
 NEIGHBOURS = 12
 """On each side: enough to outvote a run of misses, and few enough to follow a change of pace."""
 STEP_SLACK = 0.12

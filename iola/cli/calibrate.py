@@ -5,7 +5,14 @@ from typing import TYPE_CHECKING
 
 import click
 
-from iola.cli.options import FILE, model_option, placement_option, seed_option, walk_options
+from iola.cli.options import (
+    FILE,
+    WalkReader,
+    model_option,
+    placement_option,
+    reader_options,
+    seed_option,
+)
 
 if TYPE_CHECKING:
     from iola.core.observations import Placement
@@ -30,7 +37,7 @@ if TYPE_CHECKING:
 )
 @placement_option
 @model_option
-@walk_options
+@reader_options
 @seed_option
 def command(
     path: Path,
@@ -38,8 +45,7 @@ def command(
     name: str,
     placement: "Placement | None",
     model: Path | None,
-    rate_hz: float | None,
-    unit: str | None,
+    read_walk: WalkReader,
     seed: int | None,
 ) -> None:
     """Fit the detector to one walker, and save a profile.
@@ -49,9 +55,8 @@ def command(
     """
     from iola.profile import profile_path
     from iola.training.calibrate import calibrate
-    from iola.walks.read import load_walk
 
-    walk = load_walk(path, rate_hz=rate_hz, unit=unit)
+    walk = read_walk(path)
     verdict = calibrate(walk, name, placement=placement, model=model, steps=steps, seed=seed or 0)
     click.echo(f"{verdict.measure}: {verdict.before:.3f} before, {verdict.after:.3f} after.")
     click.echo(

@@ -33,6 +33,12 @@ MODELS = (
 @click.option(
     "--quick", is_flag=True, help="Train a counter on stretched crops, not as the paper does."
 )
+@click.option(
+    "--start-from",
+    type=FILE,
+    metavar="MODEL",
+    help="Go on from this footfall model, and let it time the steps that have no exact labels.",
+)
 def command(
     sources: tuple[Path, ...],
     model: str,
@@ -43,6 +49,7 @@ def command(
     bf16: bool,
     triage: bool,
     quick: bool,
+    start_from: Path | None,
 ) -> None:
     """Train a model on labelled walks.
 
@@ -61,6 +68,7 @@ def command(
         bf16,
         triage,
         quick,
+        start_from,
     )
     train(run)
     click.echo(run.weights)

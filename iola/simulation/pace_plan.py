@@ -5,9 +5,10 @@ from bisect import bisect_right
 from dataclasses import dataclass
 
 from iola.core.errors import IolaError
+from iola.core.pace.limits import FASTEST_PACE, SLOWEST_PACE
 
-SLOWEST_PACE, FASTEST_PACE = 30, 260
-"""From a shuffle to a sprint: wider than Iola follows, so that its limits can be tried."""
+SLOWEST_PLANNED, FASTEST_PLANNED = SLOWEST_PACE - 10, FASTEST_PACE + 40
+"""Wider than Iola follows, so that its limits can be tried."""
 LONGEST_S = 24 * 3600
 """A slip of the finger should not fill the disk."""
 
@@ -77,8 +78,8 @@ def _parse_leg(words: str, previous: Leg) -> Leg:
         raise fault(f"is not a leg. Write {_FORMS}")
     pace = float(match["pace"] or 0)
     end_s = previous.end_s + float(match["length"]) * _UNIT_S[match["unit"]]
-    if match["pace"] and not SLOWEST_PACE <= pace <= FASTEST_PACE:
-        raise fault(f"needs a pace from {SLOWEST_PACE} to {FASTEST_PACE} steps a minute")
+    if match["pace"] and not SLOWEST_PLANNED <= pace <= FASTEST_PLANNED:
+        raise fault(f"needs a pace from {SLOWEST_PLANNED:g} to {FASTEST_PLANNED:g} steps a minute")
     if match["ramp"] and not previous.to_pace:
         raise fault("has no pace to ramp from. Put a leg such as `100 for 5s` before it")
     if end_s <= previous.end_s:

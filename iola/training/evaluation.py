@@ -100,7 +100,7 @@ def _suited(recordings: Sequence[Recording], weights: Weights) -> list[Recording
     suited = [recording for recording in recordings if recording.is_sound == listens]
     needs = "sound" if listens else "accelerometer"
     if weights.kind in PAPER_KINDS:
-        suited, needs = [each for each in suited if each.placement != "body"], "shoe"
+        suited, needs = [each for each in suited if each.limb in ("", "foot")], "shoe"
     if not suited:
         raise IolaError(f"{weights.source} is a {weights.kind} model: give it {needs} recordings.")
     return suited
@@ -120,7 +120,9 @@ def _sections(trials: Sequence[Trial], walked: Sequence[Trial]) -> Iterator[str]
 def _grouped(trials: Sequence[Trial]) -> dict[str, list[Trial]]:
     groups = defaultdict(list)
     for trial in trials:
-        groups[trial.example.recording.group].append(trial)
+        recording = trial.example.recording
+        named = f"{recording.set} {recording.activity}".strip(), recording.site
+        groups[", ".join(filter(None, named)) or recording.group].append(trial)
     return dict(sorted(groups.items()))
 
 

@@ -17,6 +17,13 @@ INDEX_NAME = "index.csv"
 MAX_INDEX_BYTES = 50_000_000
 WALK_ENDINGS = (".csv.gz", ".csv", ".tsv", *sorted(SOUND_SUFFIXES))
 LABEL_ENDINGS = (".steps.csv", ".spans.csv")
+LIMBS = {
+    "foot": ("shoe", "foot", "ankle"),
+    "shin": ("shin", "shank"),
+    "thigh": ("thigh", "pocket"),
+    "arm": ("arm", "wrist", "hand"),
+}
+"""With the words by which an index may name each."""
 _RECORDING_CELL = re.compile(r'(^|[,;\t|])[\s"]*recording[\s"]*($|[,;\t|])', re.IGNORECASE)
 
 
@@ -34,6 +41,13 @@ class Recording:
     steps: float | None = None
     """Of both feet."""
     use: str = ""
+    site: str = ""
+    """Where the sensor was worn, in the index's own words."""
+
+    @property
+    def limb(self) -> str:
+        """One of `LIMBS`, or else `trunk`. Empty if the index does not say."""
+        return _limb(self.site)
 
     @property
     def group(self) -> str:
@@ -140,6 +154,7 @@ def _recording(cells: Mapping[str, str], folder: Path) -> Recording:
     use, kind = cells.get("use", "").lower(), cells.get("label_kind", "").lower()
     if "use" in cells and use not in ("train", "test"):
         raise ValueError(f"use is {quoted(cells['use'])}, but must be train or test")
+    site = cells.get("placement", "").lower()
     from_s, to_s = _number(cells, "label_from_s") or 0.0, _number(cells, "label_to_s")
     if to_s is not None and to_s < from_s:
         raise ValueError("label_to_s is before label_from_s")
@@ -154,19 +169,26 @@ def _recording(cells: Mapping[str, str], folder: Path) -> Recording:
         path,
         person=cells.get("subject") or cells.get("person") or str(path),
         set=cells.get("set", ""),
-        placement=_placement(cells.get("placement", "").lower()),
+        placement=_placement(site),
         activity=cells.get("activity", ""),
         label_kind=kind,
         span_s=(from_s, math.inf if to_s is None else to_s),
         steps=steps and steps * (2 if kind.endswith("same_foot_only") else 1),
         use=use,
+        site=site,
     )
 
 
-def _placement(word: str) -> Placement:
-    if word in ("", "auto"):
+def _limb(site: str) -> str:
+    named = (limb for limb, words in LIMBS.items() if any(word in site for word in words))
+    return next(named, "" if site in ("", "auto") else "trunk")
+
+
+def _placement(site: str) -> Placement:
+    """A shin feels its own foot land, as a shoe does."""
+    if not (limb := _limb(site)):
         return "auto"
-    return "shoe" if any(part in word for part in ("shoe", "foot", "ankle")) else "body"
+    return "shoe" if limb in ("foot", "shin") else "body"
 
 
 def _number(cells: Mapping[str, str], column: str) -> float | None:

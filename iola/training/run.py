@@ -37,6 +37,8 @@ class Run:
     """Leave out the sound clips that triage ranks as bad."""
     quick: bool = False
     """Train a counter by Iola's recipe, not the paper's."""
+    start_from: Path | None = None
+    """A footfall model to go on from, which also times the steps that have no exact labels."""
 
     @property
     def weights(self) -> Path:
@@ -59,6 +61,8 @@ def train(run: Run) -> None:
         )
     if run.quick and run.model not in COUNTERS:
         raise IolaError(f"--quick is a recipe for --model {' or '.join(COUNTERS)}.")
+    if run.start_from and run.model != "iola":
+        raise IolaError("--start-from goes on from a footfall model, so it needs --model iola.")
     if run.folder.exists() and not run.folder.is_dir():
         raise IolaError(f"{run.folder} is a file. Give -o a folder for the run.")
     if not run.resume and any(path.exists() for path in (run.weights, run.checkpoint, run.log)):

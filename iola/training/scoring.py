@@ -11,6 +11,8 @@ from iola.arrays import Times
 
 ROUNDING_S = 1e-9
 """Times on a sample grid differ by exactly the tolerance, but for rounding."""
+BIAS_REACH_S = 0.15
+"""Bias is judged on pairs this far apart, since a tight tolerance would hide a large one."""
 OFFSET_REACH_S = 0.45
 """A slow thumb and a crowded radio link can together put a press 0.4 s behind its footfall."""
 

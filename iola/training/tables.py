@@ -9,7 +9,7 @@ import numpy as np
 from iola.training.findings import Trial
 from iola.training.papers.counting.measures import score_counts
 from iola.training.papers.counting.signals import true_count
-from iola.training.scoring import total
+from iola.training.scoring import BIAS_REACH_S, median, total
 
 Groups: TypeAlias = Mapping[str, Sequence[Trial]]
 
@@ -44,6 +44,7 @@ def group_table(groups: Groups) -> str:
     for name, trials in groups.items():
         strict = total(trial.events(0.05) for trial in trials)
         timed = total(trial.events(TIMING_TOLERANCE_MS / 1000) for trial in trials)
+        near = total(trial.events(BIAS_REACH_S) for trial in trials)
         sizes_s = np.abs(timed.errors_s)
         offsets_s = [trial.offset_s for trial in trials if trial.example.trailing]
         rows.append(
@@ -56,6 +57,7 @@ def group_table(groups: Groups) -> str:
                 "p90 error": _ms(np.percentile(sizes_s, 90) if timed.hits else math.nan),
                 "delay": _ms(timed.median_delay_s),
                 "offset removed": _ms(float(np.median(offsets_s)) if offsets_s else math.nan),
+                "signed error": _ms(median(near.errors_s), "+"),
             }
         )
     return table(f"Timing of the hits within {TIMING_TOLERANCE_MS} ms", rows)
@@ -90,5 +92,5 @@ def table(title: str, rows: Sequence[Mapping[str, str]]) -> str:
     return "\n".join([title, *body])
 
 
-def _ms(time_s: float) -> str:
-    return "-" if math.isnan(time_s) else f"{round(1000 * time_s)} ms"
+def _ms(time_s: float, sign: str = "") -> str:
+    return "-" if math.isnan(time_s) else f"{round(1000 * time_s):{sign}} ms"

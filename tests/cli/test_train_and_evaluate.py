@@ -96,6 +96,17 @@ def test_presses_lose_their_offset_and_exact_labels_keep_theirs(iola, model, tmp
     assert row(iola("evaluate", pressed, "--model", model, "--gate").out, "50")[0] == "5"
 
 
+def test_each_placement_has_a_row_with_its_signed_error(iola, model, tmp_path):
+    for name, late_s in (("foot", 0.1), ("shoe", -0.1)):
+        walk = write_walk(tmp_path / f"{name}.csv", 4)
+        rows = "".join(f"{time_s + late_s},same\n" for time_s in (0.8, 1.9, 3.0))
+        walk.with_suffix(".steps.csv").write_text(f"time_s,foot\n{rows}")
+    (tmp_path / "index.csv").write_text("recording,placement\nfoot,foot\nshoe,shoe\n")
+    out = iola("evaluate", tmp_path, "--model", model, "--gate").out
+    early, late = (int(row(out, name)[-1].split()[0]) for name in ("foot", "shoe"))
+    assert (early, late) == pytest.approx((-100, 100), abs=25)
+
+
 def test_steps_found_where_there_are_none_are_given_by_the_minute(iola, model, tmp_path):
     write_walk(tmp_path / "sitting.csv", 6, labelled=False)
     (tmp_path / "index.csv").write_text("recording,label_kind\nsitting,negative_no_steps\n")
@@ -127,6 +138,7 @@ def test_the_plot_is_drawn_in_the_format_of_its_name(iola, index, model, tmp_pat
         (["evaluate", "bare.csv", "--model", "bare.csv"], "cannot be read as a model"),
         (["train", "bare.csv", "--quick"], "counter"),
         (["train", "bare.csv", "--triage"], "microphone"),
+        (["train", "bare.csv", "--model", "cnn", "--start-from", "a.npz"], "--model iola"),
         (["train", "bare.csv", "-o", "bare.csv"], "is a file"),
     ],
 )

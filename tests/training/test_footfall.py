@@ -12,6 +12,7 @@ from iola.training.footfall.batches import inputs_of
 from iola.training.footfall.episode import ALWAYS, GroundTruth, targets
 from iola.training.footfall.labels import snap, steps_by_bounce
 from iola.training.footfall.recorded import evenly
+from iola.training.footfall.truth import retimed
 from iola.training.scoring import score
 from tests.detection.walking import signal, steps, times_s, write_walk
 
@@ -46,6 +47,14 @@ def test_a_bodys_bounce_labels_its_steps(pace):
     assert score(found_s, times_s(steps(pace)), 0.06, spans_s=[[3, 17]]).f1 == 1
 
 
+def test_a_teacher_moves_late_labels_but_its_stray_steps_and_silences_do_not():
+    true_s = np.arange(1, 11) * 0.5
+    taught_s = true_s + np.r_[0.01, 0.09, np.zeros(8)]
+    assert retimed(true_s + 0.05, taught_s, each_step=False) == pytest.approx(true_s)
+    assert retimed(true_s + 0.05, taught_s, each_step=True)[:2] == pytest.approx([0.51, 1.0])
+    assert retimed(true_s + 0.05, taught_s[:3], each_step=True) == pytest.approx(true_s + 0.05)
+
+
 def test_numpy_runs_the_network_that_torch_trained():
     torch = pytest.importorskip("torch")
     from iola.training.footfall.network import FootfallNetwork
@@ -64,14 +73,16 @@ def test_training_on_pressed_walks_learns_and_repeats_exactly(iola, tmp_path, mo
     pytest.importorskip("torch")
     from iola.training.footfall import sensing, train
 
-    for name, value in {"EPISODES": 6, "PASSES": 1}.items():
-        monkeypatch.setattr(train, name, value)
+    monkeypatch.setattr(train, "EPISODES", 6)
     monkeypatch.setattr(sensing, "_JOURNEYS", 2)
     presses_s = times_s(steps(), "same") + 0.1
     walks = [write_walk(tmp_path / f"{n}.csv", signal(seed=n), presses_s) for n in range(2)]
     for folder in "ab":
         assert iola("train", *walks, "-o", tmp_path / folder, "--epochs", 2).code == 0
     assert (tmp_path / "a/model.npz").read_bytes() == (tmp_path / "b/model.npz").read_bytes()
-    first, second = (row.split(",") for row in (tmp_path / "a/log.csv").read_text().split()[1:])
-    assert float(second[2]) < float(first[2])
     assert iola("detect", walks[0], "--model", tmp_path / "a/model.npz").code == 0
+    start = ("--start-from", tmp_path / "a/model.npz")
+    assert iola("train", *walks, "-o", tmp_path / "c", "--epochs", 1, *start).code == 0
+    # Both first epochs hold the same episodes.
+    before, after = ((tmp_path / run / "log.csv").read_text().split()[1] for run in "ac")
+    assert float(after.split(",")[2]) < float(before.split(",")[2])

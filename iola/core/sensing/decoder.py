@@ -39,8 +39,8 @@ RECENT_STEPS = 7
 SHORTEST_STEP_S, SHORTEST_STRIDE_S = 0.2, 0.42
 """A sprinter's."""
 FRAMES_AN_ACTIVITY = 5
-_PLACEMENT_GAIN, _CLEAR_LEANING = 0.01, 0.12
-"""Where the sensor is, is judged over two seconds of walking, so that it cannot flicker."""
+_CLEAR_LEANING, _MOST_LEANING = 15.0, 400.0
+"""In frames of sure walking. A sensor seldom moves, so it can take eight seconds to say it has."""
 _HOPELESS_ODDS = -4.0
 """Below any threshold. Most frames are, and so are spared the full test."""
 _WIDEST_LOG_SPREAD = 5
@@ -73,8 +73,9 @@ class Decoder:
         """One frame, whose last sample ends at `end_s`. Footfalls are left with the usual force."""
         walking = probability(outputs[WALKING])
         if self._placement == "auto":
-            vote = math.tanh(outputs[ON_SHOE] / 2)
-            self._leaning += walking * walking * _PLACEMENT_GAIN * (vote - self._leaning)
+            leaning = self._leaning + walking * walking * math.tanh(outputs[ON_SHOE] / 2)
+            if abs(leaning) < _MOST_LEANING:
+                self._leaning = leaning
             if abs(self._leaning) > _CLEAR_LEANING or math.isinf(max(self._landed_s)):
                 self.on_shoe = self._leaning > 0
         found: list[Observation] = []

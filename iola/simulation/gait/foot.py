@@ -23,7 +23,7 @@ from iola.simulation.gait.shapes import (
 )
 from iola.simulation.gait.steps import Steps
 
-_ANKLE_TO_BALL_M = 0.15
+_ANKLE_TO_BALL_M, _TWO_TREADS_M = 0.15, 0.58
 Range = tuple[float, float]
 
 
@@ -34,6 +34,8 @@ class _Strides:
     dice: Dice
     running: Curve
     size: Curve
+    climb_m: Curve
+    """Two stairs up or down, or 0."""
     stride_s: Curve
     heel_off_s: Curve
     toe_off_s: Curve
@@ -42,7 +44,8 @@ class _Strides:
     flat_s: Curve
 
     def swung(self, share: Curve | float) -> Curve:
-        return self.toe_off_s + share * (self.contact_s - self.toe_off_s)
+        landing_s = np.minimum(self.contact_s, self.knock_s)
+        return self.toe_off_s + share * (landing_s - self.toe_off_s)
 
     def trait(self, walking: Range, running: Range | None = None) -> Curve:
         return _trait(self.dice, self.running, walking, running or walking)
@@ -57,9 +60,14 @@ def on_foot(steps: Steps, time_s: Curve, dice: Dice) -> Felt:
     lift = np.radians(strides.trait((8, 36), (2, 28))) * vigour
     if dice.chance(0.3):  # Forefoot running.
         lift -= strides.running * np.radians(dice(5, 20))
-    on_ankle = dice.chance(0.2)
+    if strides.climb_m.any():  # Going up, the foot lands flat. Going down, the toes land first.
+        on_stairs = np.radians(np.where(strides.climb_m > 0, dice(-6, 10), dice(-25, -3)))
+        lift = np.where(strides.climb_m, on_stairs, lift)
+        push = np.where(strides.climb_m, push * dice(0.55, 0.9), push)
+    lift = np.where(strides.knock_s < strides.contact_s - 0.02, 0.02, lift)
+    on_ankle = dice.chance(0.25)
     pitch = _pitch(strides, time_s, rise_s, push, lift, on_ankle)
-    ahead_m, above_m = (dice(-0.04, 0.04), dice(0.02, 0.14)) if on_ankle else _on_shoe_m(dice)
+    ahead_m, above_m = (dice(-0.04, 0.04), dice(0.02, 0.25)) if on_ankle else _on_shoe_m(dice)
     softness_s = dice.scale(0.015, 0.07)
     forward_g, up_g = lever_g(smooth(pitch, softness_s), ahead_m, above_m)
     forward_g += rate_of(smooth(_speed(strides, time_s, rise_s, vigour), softness_s)) / G
@@ -74,6 +82,8 @@ def on_foot(steps: Steps, time_s: Curve, dice: Dice) -> Felt:
     felt = sensed(accel_g, pitch, _sway(strides, time_s, 0.15), yaw)
     hardness = vigour**1.5 * steps.forces[steps.own] * (1 + dice(0, 1.2) * strides.running)
     hardness *= np.exp(dice.rng.normal(0, 0.15, len(vigour)))
+    if dice.chance(0.15):  # A soft sole, or a careful walker.
+        hardness *= dice.scale(0.05, 0.6)
     ring_hz = dice.scale(14, 55)
     heel_g, slap_g, toe_g = dice.scale(1.2, 9), dice.scale(0.2, 3), dice.scale(0.2, 3.5)
     shaking_g = (
@@ -107,11 +117,18 @@ def _strides(steps: Steps, dice: Dice) -> _Strides:
     toe_off_s = np.minimum(other_s + (both_down - flying) * stride_s, contact_s - 0.55 * step_s)
     rising_s = _trait(dice, running, (0.2, 0.36), (0.13, 0.22)) * np.minimum(stride_s, 1.4)
     size = steps.sizes[own]
-    knock_s = contact_s + _trait(dice, running, (0.0, 0.04), (0.0, 0.025)) * stride_s**0.7
-    flat_s = knock_s + _trait(dice, running, (0.06, 0.12), (0.03, 0.07)) * stride_s**0.5
+    knock_s = contact_s + _trait(dice, running, (0.0, 0.05), (0.005, 0.05)) * stride_s**0.7
+    if dice.chance(0.8):  # In a short step the foot may hover, or touch with its toes first.
+        knock_s += ((1 - size) * dice.rng.normal(0.05, 0.11, len(size))).clip(-0.09, 0.15)
+    rolling_s = _trait(dice, running, (0.06, 0.12), (0.03, 0.07)) * stride_s**0.5
+    flat_s = np.maximum(knock_s + rolling_s, contact_s + 0.03)
     heel_off_s = toe_off_s - rising_s * (0.4 + 0.6 * size)
+    climb_m = np.zeros(len(size))
+    if dice.chance(0.2):  # Flights of stairs, with landings between.
+        flights = np.cumsum(dice.rng.random(len(size)) < 0.2) % 2 == 0
+        climb_m += dice(0.28, 0.38) * dice.rng.choice([-1, 1]) * flights * (running < 0.5)
     return _Strides(
-        dice, running, size, stride_s, heel_off_s, toe_off_s, contact_s, knock_s, flat_s
+        dice, running, size, climb_m, stride_s, heel_off_s, toe_off_s, contact_s, knock_s, flat_s
     )
 
 
@@ -137,6 +154,7 @@ def _pitch(
 def _speed(strides: _Strides, time_s: Curve, rise_s: Curve, vigour: Curve) -> Curve:
     """The ankle's, forwards, in metres a second."""
     length_m = strides.trait((1.0, 1.65), (1.4, 2.9)) * vigour
+    length_m = np.where(strides.climb_m, _TWO_TREADS_M, length_m)
     top = length_m / (0.78 * (strides.contact_s - strides.toe_off_s))
     return through(
         time_s,
@@ -152,8 +170,9 @@ def _speed(strides: _Strides, time_s: Curve, rise_s: Curve, vigour: Curve) -> Cu
 
 def _height(strides: _Strides, time_s: Curve, rise_s: Curve, push: Curve, lift: Curve) -> Curve:
     """The ankle's, in metres, on the level or on stairs."""
-    dice = strides.dice
-    climb_m = dice(-0.34, 0.34) * dice.chance(0.1) * strides.size * (1 - strides.running)
+    climb_m = strides.climb_m
+    # The foot clears a stair on the way up early in its swing, and reaches down for one late.
+    early, middle, late = np.where(climb_m > 0, [[0.3], [0.95], [1.03]], [[0.05], [0.6], [0.88]])
     floor_m = np.cumsum(climb_m) - climb_m
     off_m = _ANKLE_TO_BALL_M * np.sin(np.minimum(0.8 * push, 1.1))
     top_m = off_m + strides.trait((0.01, 0.06), (0.05, 0.3)) * strides.size
@@ -165,9 +184,15 @@ def _height(strides: _Strides, time_s: Curve, rise_s: Curve, push: Curve, lift: 
         (strides.heel_off_s, floor_m),
         (rise_s, floor_m + _ANKLE_TO_BALL_M * np.sin(0.27 * push)),
         (strides.toe_off_s, floor_m + off_m),
-        (strides.swung(strides.trait((0.14, 0.26), (0.3, 0.42))), floor_m + top_m + climb_m / 5),
-        (strides.swung(strides.trait((0.6, 0.72), (0.72, 0.8))), floor_m + low_m + climb_m * 0.85),
-        (strides.swung(0.87), floor_m + reach_m + climb_m * 0.97),
+        (
+            strides.swung(strides.trait((0.14, 0.26), (0.3, 0.42))),
+            floor_m + top_m + climb_m * early,
+        ),
+        (
+            strides.swung(strides.trait((0.6, 0.72), (0.72, 0.8))),
+            floor_m + low_m + climb_m * middle,
+        ),
+        (strides.swung(0.87), floor_m + reach_m + climb_m * late),
         (strides.knock_s, floor_m + 0.7 * heel_m + climb_m),
         (strides.flat_s, floor_m + climb_m),
     )

@@ -5,9 +5,10 @@ from dataclasses import dataclass
 import numpy as np
 from numpy.typing import NDArray
 
+from iola.core.pace.limits import LONGEST_STRIDE_S
 from iola.simulation.gait.shapes import Curve
 
-LONGEST_STEP_S = 1.4
+LONGEST_STEP_S = LONGEST_STRIDE_S / 2
 """Any longer between footfalls, and the walker stood still."""
 USUAL_STEP_S = 0.6
 

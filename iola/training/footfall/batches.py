@@ -19,13 +19,14 @@ from iola.detection.recurrent import Frames
 from iola.simulation.gait.shapes import Dice
 from iola.training.footfall import simulated
 from iola.training.footfall.episode import EPISODE_S, Episode, targets
+from iola.training.footfall.idling import idling
 from iola.training.footfall.recorded import RecordedWalk, varied
 from iola.training.footfall.sensing import Journey, sense
 
-SHARES: dict[Placement, float] = {"shoe": 0.59, "body": 0.28, "auto": 0.13}
+SHARES: dict[Placement, float] = {"shoe": 0.49, "body": 0.37, "auto": 0.14}
 """Of the episodes. Those of `auto` hold no steps."""
-RECORDED: dict[Placement, float] = {"shoe": 0.52, "body": 0.65, "auto": 0.25}
-KNOCKING = 0.07
+RECORDED: dict[Placement, float] = {"shoe": 0.55, "body": 0.7, "auto": 0.33}
+KNOCKING = 0.05
 """Of the simulated walks."""
 TOLD_PLACEMENT = 0.25
 _ENDS_S = np.arange(1, round(EPISODE_S / FRAME_S) + 1, dtype=np.float64) * FRAME_S
@@ -45,7 +46,7 @@ def make_batch(
         if pools[place] and dice.chance(RECORDED[place]):
             episode = varied(pools[place][dice.rng.choice(len(odds[place]), p=odds[place])], dice)
         elif place == "auto":
-            episode = simulated.idling(dice)
+            episode = idling(dice)
         elif dice.chance(KNOCKING):
             episode, told = simulated.knocking_walk(place, dice), dice.chance(0.6)
         else:
@@ -60,11 +61,15 @@ def make_batch(
 
 
 def _odds(sources: Sequence[RecordedWalk]) -> np.ndarray:
-    """A lab weighs the fourth root of its people times its walks, so that a big one cannot rule."""
+    """A lab's recordings of one limb weigh the fourth root of their people times their walks, so
+    that a big lab cannot rule."""
     recordings = [source.example.recording for source in sources]
-    walks = Counter(recording.set for recording in recordings)
-    people = Counter(name for name, _ in {(each.set, each.person) for each in recordings})
-    weights = np.array([(people[r.set] * walks[r.set]) ** 0.25 / walks[r.set] for r in recordings])
+    groups = [(recording.set, recording.limb) for recording in recordings]
+    walks = Counter(groups)
+    people = Counter(
+        (name, limb) for name, limb, _ in {(r.set, r.limb, r.person) for r in recordings}
+    )
+    weights = np.array([(people[group] * walks[group]) ** 0.25 / walks[group] for group in groups])
     odds: np.ndarray = weights / (weights.sum() or 1)
     return odds
 

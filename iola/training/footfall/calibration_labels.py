@@ -8,6 +8,7 @@ from iola.analysis.step_count import count_footfalls
 from iola.arrays import Times
 from iola.core.errors import IolaError
 from iola.core.observations import Footfall, Placement
+from iola.core.pace.limits import FASTEST_PACE, SLOWEST_PACE
 from iola.simulation.gait.shapes import RATE_HZ, Curve, smooth
 from iola.training.footfall.episode import GroundTruth
 from iola.training.footfall.labels import snap, steps_by_bounce, with_other_foot
@@ -16,12 +17,12 @@ from iola.walks.labels import Labels
 from iola.walks.walk import MotionWalk
 
 FEWEST_STEPS = 20
-SLOWEST_PACE, FASTEST_PACE = 40, 240
 EXACT_WITHIN_S = 0.04
 """Labels that agree with the model this well, in the median, were not made by hand."""
 ONE_FOOT_S = 0.85
 """Presses further apart than this are for strides, not steps."""
-SHORTEST_STRIDE_S = 0.6
+BOTH_FEET_S = 0.6
+"""Marks closer than this are for both feet."""
 COUNT_SLACK = 0.04
 
 
@@ -44,7 +45,7 @@ def truth_from_labels(
         own = _own_foot(times_s, found)
     meant_s = times_s[own] if placement == "shoe" else times_s
     apart_s = float(np.median(np.diff(meant_s)))
-    if placement == "shoe" and apart_s < SHORTEST_STRIDE_S:
+    if placement == "shoe" and apart_s < BOTH_FEET_S:
         own = _own_foot(times_s, found)
         meant_s = times_s[own]
     misses_s = score(_own_s(found), meant_s, OFFSET_REACH_S).errors_s
@@ -80,7 +81,7 @@ def truth_from_count(
     if steps < FEWEST_STEPS or not SLOWEST_PACE < pace < FASTEST_PACE:
         raise IolaError(
             f"--steps {steps} in {moving_s:.0f} s of movement is {pace:.0f} a minute. Calibration "
-            f"needs {FEWEST_STEPS} steps or more, at {SLOWEST_PACE} to {FASTEST_PACE} a minute."
+            f"needs {FEWEST_STEPS} steps or more, at {SLOWEST_PACE:g} to {FASTEST_PACE:g} a minute."
         )
     times_s, _ = steps_by_bounce(accel_g, (2 if placement == "shoe" else 1) * 60 / pace)
     times_s = times_s[moving[(times_s * RATE_HZ).astype(int)]]

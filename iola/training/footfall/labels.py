@@ -4,7 +4,7 @@ import numpy as np
 from numpy.lib.stride_tricks import sliding_window_view
 
 from iola.arrays import Times
-from iola.simulation.gait.body import BOUNCE_LAG, RUNNING_BOUNCE_LAG
+from iola.simulation.gait.body import BOUNCE_LAG, RUNNING_BOUNCE_LAG, briskness
 from iola.simulation.gait.shapes import RATE_HZ, Curve, smooth
 from iola.simulation.gait.steps import LONGEST_STEP_S
 
@@ -58,7 +58,8 @@ def steps_by_bounce(accel_g: Curve, step_s: float | None = None) -> tuple[Times,
     off_pace = np.fft.rfftfreq(2 * len(size_g), 1 / RATE_HZ) * step_s - 1
     band = spectrum * np.exp(-0.5 * (off_pace / _BANDWIDTH) ** 2)
     bounce = np.fft.ifft(band, 2 * len(size_g))[: len(size_g)]
-    lag = RUNNING_BOUNCE_LAG if lively and step_s < RUNNING_STEP_S else BOUNCE_LAG
+    running = lively and step_s < RUNNING_STEP_S
+    lag = RUNNING_BOUNCE_LAG if running else BOUNCE_LAG * briskness(step_s)
     phase = np.maximum.accumulate(np.unwrap(np.angle(bounce)) / (2 * np.pi) + lag)
     places = np.interp(np.arange(np.ceil(phase[0]), phase[-1]), phase, np.arange(len(phase)))
     strength = np.abs(bounce)[places.astype(int)]

@@ -9,6 +9,7 @@ from torch.nn import functional
 
 from iola.core.sensing import decoder
 from iola.core.sensing.features import INPUTS
+from iola.detection.weights import Weights
 
 EMBEDDING, MEMORY, LAYERS, MIXED = 64, 96, 2, 96
 
@@ -27,6 +28,14 @@ class FootfallNetwork(nn.Module):
             # Cells start out remembering for anything from a frame to a stride or two.
             forget = getattr(self.memory, f"bias_hh_l{layer}").data[MEMORY : 2 * MEMORY]
             forget.copy_(torch.linspace(0, 3, MEMORY))
+
+    def take(self, weights: Weights) -> None:
+        """Go on from a saved model."""
+        state = {name: torch.tensor(array).float() for name, array in weights.arrays.items()}
+        try:
+            self.load_state_dict(state | {"threshold": self.threshold})
+        except RuntimeError as error:
+            raise weights.damaged("its layers are not those that Iola trains") from error
 
     def forward(self, inputs: Tensor, state: Tensor | None = None) -> tuple[Tensor, Tensor]:
         """From (frames, walks, inputs) and (2, layers, walks, memory), to outputs and state."""

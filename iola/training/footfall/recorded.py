@@ -1,22 +1,26 @@
 """Recorded walks as episodes: at other paces and sizes, with starts, turns and stops put in."""
 
+from collections.abc import Sequence
 from dataclasses import dataclass
 
 import numpy as np
 import soxr
 
 from iola.arrays import Times
+from iola.core.pace.limits import SLOWEST_PACE
 from iola.detection.timed import clocked
+from iola.detection.weights import Weights
 from iola.readings import Samples
-from iola.simulation.gait.shapes import RATE_HZ, Curve, Dice, knocks, smooth
+from iola.simulation.gait.shapes import RATE_HZ, Curve, Dice, knocks, smooth, wobble
 from iola.training.corpus import Example
 from iola.training.footfall.episode import ALWAYS, EPISODE_S, TIME_S, Episode, GroundTruth
-from iola.training.footfall.labels import snap, steps_by_bounce, with_other_foot
-from iola.training.footfall.simulated import fidgets_between, loosened
+from iola.training.footfall.idling import fidgets_between
+from iola.training.footfall.labels import RUNNING_STEP_S
+from iola.training.footfall.simulated import loosened
+from iola.training.footfall.truth import ground_truths
 from iola.training.scoring import within
 from iola.walks.walk import MotionWalk
 
-FEWEST_STEPS = 4
 SHORTEST_S = 2.0
 FLAT_AT = 0.25
 """The foot lies flat about this share of a stride after contact."""
@@ -24,6 +28,8 @@ EVENED = 0.85
 """The share of shoe episodes whose limp is taken out."""
 STANDS_FOR = (3, 8)
 """A stop takes the place of this many strides, or steps."""
+SLOWED = 0.1
+"""The share of episodes that are stretched to a far slower walk."""
 AT_AN_END = 0.25
 """The share of episodes taken where a recording starts or ends, and a phone is handled."""
 
@@ -53,57 +59,25 @@ def evenly(samples: Samples) -> Curve:
     return resampled
 
 
-def source_of(example: Example) -> RecordedWalk | None:
-    """None if there is nothing to learn from it."""
-    if not isinstance(example.walk, MotionWalk):
-        return None
-    accel_g = evenly(example.walk.sensors[0])
-    if len(accel_g) < SHORTEST_S * RATE_HZ:
-        return None
-    truth = _truth(example, example.walk, accel_g)
-    if truth is None or not len(truth.spans_s):
-        return None
+def sources_of(examples: Sequence[Example], teacher: Weights | None = None) -> list[RecordedWalk]:
+    """Those with something to learn from. A teacher times the steps that have no exact labels."""
+    signals = {
+        example: accel_g
+        for example in examples
+        if isinstance(example.walk, MotionWalk)
+        and len(accel_g := evenly(example.walk.sensors[0])) >= SHORTEST_S * RATE_HZ
+    }
+    truths = ground_truths(signals, teacher)
+    return [_source(example, truth, signals[example]) for example, truth in truths.items()]
+
+
+def _source(example: Example, truth: GroundTruth, accel_g: Curve) -> RecordedWalk:
     rest_g = smooth(accel_g, 3.0)
     seams_s = truth.times_s + 0.6 * np.minimum(np.diff(truth.times_s, append=np.inf), 0.7)
     if truth.placement == "shoe":
         seams = _flat_moments(accel_g, truth.times_s[truth.own])
         seams_s, rest_g = seams / RATE_HZ, np.median(accel_g[seams], axis=0) + 0 * accel_g
     return RecordedWalk(example, truth, rest_g, accel_g - rest_g, seams_s)
-
-
-def _truth(example: Example, walk: MotionWalk, accel_g: Curve) -> GroundTruth | None:
-    times_s, spans_s = example.times_s, example.spans_s
-    if example.labelled and not len(times_s):
-        return GroundTruth("auto", times_s, times_s > 0, spans_s)
-    if not example.labelled:
-        if example.recording.placement != "body":
-            return None
-        times_s, spans_s = steps_by_bounce(accel_g)
-    elif len(example.own_s) < FEWEST_STEPS:
-        return None
-    elif example.on_shoe:
-        own = example.feet == "same"
-        if np.array_equal(times_s, walk.presses_s):
-            times_s, own = with_other_foot(snap(accel_g, times_s))
-        elif own.all():
-            times_s, own = with_other_foot(times_s)
-        return GroundTruth("shoe", times_s, own, spans_s)
-    elif example.recording.label_kind.endswith("coarse") or len(walk.presses_s):
-        # Such labels give the pace, and say that nobody walked before or after. Not the phase.
-        first_s, last_s = times_s[0] - 0.35, times_s[-1] + 0.15
-        times_s, clear_s = steps_by_bounce(accel_g, float(np.median(np.diff(times_s))))
-        times_s = times_s[(times_s > first_s) & (times_s < last_s)]
-        clear_s = np.vstack([[0, first_s], clear_s, [last_s, len(accel_g) / RATE_HZ]])
-        spans_s = _joined(clear_s)
-    return GroundTruth("body", times_s, np.zeros(len(times_s), bool), spans_s)
-
-
-def _joined(spans_s: Times) -> Times:
-    """Spans that touch, or nearly do, become one."""
-    spans_s = spans_s[np.argsort(spans_s[:, 0])]
-    ends_s = np.maximum.accumulate(spans_s[:, 1])
-    apart = spans_s[1:, 0] > ends_s[:-1] + 0.4
-    return np.stack([spans_s[np.r_[True, apart], 0], ends_s[np.r_[apart, True]]], 1)
 
 
 def _flat_moments(accel_g: Curve, contacts_s: Times) -> np.ndarray:
@@ -120,7 +94,7 @@ def varied(source: RecordedWalk, dice: Dice) -> Episode:
     source_s = np.interp(TIME_S, to_s, from_s)
     gains = _gains(len(source.seams_s) + 1, dice, 0.25 if truth.placement == "shoe" else 0.5)
     gain = smooth(gains[np.searchsorted(source.seams_s, source_s)], 0.12)[:, None]
-    gain *= speed ** dice(0.8, 1.8) * dice.scale(0.7, 1.45)
+    gain *= max(speed ** dice(0.8, 1.8), 0.25) * dice.scale(0.7, 1.45)
     rest_g, moved_g = (_at(curve, source_s) for curve in (source.rest_g, source.movement_g))
 
     # Another place on the limb mixes the axes otherwise, and adds some of the motion's curvature.
@@ -133,9 +107,12 @@ def varied(source: RecordedWalk, dice: Dice) -> Episode:
     kept = gains[np.searchsorted(source.seams_s, truth.times_s)] > 0
     times_s, own = np.interp(truth.times_s[kept], from_s, to_s), truth.own[kept]
     if truth.placement == "shoe" and dice.chance(0.35):
-        knocks_s = times_s[own & (times_s > -1) & (times_s < EPISODE_S)] + dice(0.01, 0.04)
+        knocks_s = times_s[own & (times_s > -1) & (times_s < EPISODE_S)] + dice(0.01, 0.05)
         sizes_g = dice.scale(1, 6) * np.exp(rng.normal(0, 0.2, len(knocks_s)))
         moved_g += knocks(dice, len(TIME_S), knocks_s, sizes_g, rest_g[0], dice.scale(15, 55))
+
+    if truth.placement == "auto" and dice.chance(0.4):
+        moved_g += wobble(rng, len(TIME_S), dice.scale(12, 120)) * dice.scale(0.01, 0.15)
 
     spans_s = np.interp(truth.spans_s, from_s, to_s) if len(truth.times_s) else ALWAYS
     spans_s = spans_s[(spans_s[:, 1] > 0) & (spans_s[:, 0] < EPISODE_S)]
@@ -158,6 +135,10 @@ def _time_map(source: RecordedWalk, dice: Dice) -> tuple[Times, Times, float]:
         factors = (*_phase_stretches(source, dice), 1.0)
         shares = [np.full(len(marks), each) for marks, each in zip(marks_s, factors, strict=True)]
         stretch = np.concatenate(shares)[firsts][:-1]
+    if len(truth.times_s) > 1 and dice.chance(SLOWED):
+        step_s = float(np.median(np.diff(truth.times_s)))
+        if step_s > RUNNING_STEP_S:
+            speed = step_s / dice(0.8, 60 / SLOWEST_PACE)
     drift = np.interp(from_s[:-1], *_drift(end_s, dice))
     to_s = np.concatenate([[0], np.cumsum(np.diff(from_s) * stretch * drift)]) / speed
     labelled_s = from_s[within(from_s, truth.spans_s)]

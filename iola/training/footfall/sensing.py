@@ -10,12 +10,15 @@ from iola.detection.recurrent import Frames
 from iola.detection.timed import clocked
 from iola.readings import Samples
 from iola.simulation.gait import sensor_signal
-from iola.simulation.gait.shapes import RATE_HZ, Curve, Dice, any_rotation, smooth
+from iola.simulation.gait.shapes import RATE_HZ, Curve, Dice, G, any_rotation, smooth
 from iola.simulation.link import CROWDED, RadioLink, deliveries
 from iola.training.footfall.episode import EPISODE_S, TIME_S, Episode
 
-_RATES_HZ = (50, 50, 60, 100, 100, 100, 100, 200, 200, 200)
-_RANGES_G = (2, 4, 4, 4, 8, 8, 16, 16, 16, 16)
+_RATES_HZ = (50, 60, 60, 100, 100, 100, 100, 200, 200, 200)
+_WATCH_RATES_HZ, _WATCHES = (12.5, 12.5, 25), 0.18
+"""Of the sensors that are not on a shoe, this share are as slow as a watch's."""
+_BROWSER_STEP_G = 0.1 / G
+_RANGES_G = (2, 2, 4, 4, 8, 8, 16, 16, 16, 16)
 _JOURNEYS, _JOURNEY_S = 24, 3 * EPISODE_S
 _GRID_S = np.arange(len(TIME_S) + 1) / RATE_HZ
 
@@ -49,18 +52,25 @@ def journeys(dice: Dice) -> list[Journey]:
 
 def sense(episode: Episode, links: list[Journey], dice: Dice) -> Frames:
     """(samples, 3) at the detector's rate."""
-    rng, accel_g = dice.rng, episode.accel_g
-    if dice.chance(0.1 if episode.truth.placement == "shoe" else 0.22):
+    rng, accel_g, on_shoe = dice.rng, episode.accel_g, episode.truth.placement == "shoe"
+    if dice.chance(0.08 if on_shoe else 0.15):
         accel_g = accel_g - _gravity_as_apps_find_it(episode, dice)
     elif episode.gravity_g is not None and dice.chance(0.1):
         # Some sensors turn their readings to the world's axes, so gravity hardly moves.
         accel_g = accel_g + dice(0.3, 1) * (episode.gravity_g.mean(axis=0) - episode.gravity_g)
-    if dice.chance(0.25):
+    if dice.chance(0.07 if on_shoe else 0.03):  # Muffled by a soft strap or a filter.
+        accel_g = smooth(accel_g, dice(0.08, 0.3))
+    elif dice.chance(0.22):
         accel_g = smooth(accel_g, dice.scale(0.015, 0.07))
     accel_g = accel_g @ (any_rotation(rng) * rng.normal(1, 0.025, 3)) + rng.normal(0, 0.015, 3)
 
-    taken_s = clocked_s = np.arange(-rng.random() / 100, EPISODE_S, 1 / rng.choice(_RATES_HZ))
-    if links and dice.chance(0.18):
+    watch = not on_shoe and dice.chance(_WATCHES)
+    period_s = 1 / rng.choice(_WATCH_RATES_HZ if watch else _RATES_HZ)
+    taken_s = clocked_s = np.arange(-rng.random() * period_s, EPISODE_S, period_s)
+    in_browser = not watch and dice.chance(0.15)
+    if in_browser:
+        clocked_s = np.sort(taken_s + rng.normal(0, dice(0, 0.004), len(taken_s)))
+    elif links and not watch and dice.chance(0.18 if on_shoe else 0.06):
         journey = links[rng.integers(len(links))]
         start_s = dice(0, _JOURNEY_S - EPISODE_S - 1)
         part = slice(*np.searchsorted(journey.clocked_s, [start_s, start_s + EPISODE_S]))
@@ -68,6 +78,8 @@ def sense(episode: Episode, links: list[Journey], dice: Dice) -> Frames:
     range_g, noise_g = rng.choice(_RANGES_G), dice.scale(0.0007, 0.025) * dice.chance(0.97)
     read_g = np.array([np.interp(taken_s, TIME_S, axis) for axis in accel_g.T])
     read_g = np.clip(read_g + noise_g * rng.standard_normal(read_g.shape), -range_g, range_g)
+    if in_browser:
+        read_g = np.round(read_g / _BROWSER_STEP_G) * _BROWSER_STEP_G
 
     # The mean of each period, as the detector's resampler takes it: two of the simulator's.
     fine_g = np.array([np.interp(_GRID_S, clocked_s, axis) for axis in read_g], np.float32)

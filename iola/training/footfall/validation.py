@@ -22,7 +22,7 @@ THRESHOLDS = (0.5, 0.35, 0.65)
 CLEAR_GAIN = 0.01
 """In F1. Less is chance, and no reason to leave even odds."""
 TOLERANCES_S = {"shoe": 0.05, "body": 0.1, "auto": 0.1}
-LONGEST_S = 40.0
+LONGEST_S = 25.0
 """Of each recording, from just before its labels start."""
 
 
@@ -54,10 +54,9 @@ class Validation:
         self._times_s = []
         for index, source in enumerate(sources):
             assert isinstance(source.example.walk, MotionWalk)
-            frames = FeatureFrames("auto").feed(plain(source.example.walk.sensors[0]))
-            frames = [frame for frame in frames if frame[1] > source.truth.spans_s[0, 0] - 3][
-                :count
-            ]
+            samples, from_s = source.example.walk.sensors[0], max(source.truth.spans_s[0, 0] - 3, 0)
+            part = slice(*np.searchsorted(samples.arrival_s, [from_s, from_s + LONGEST_S]))
+            frames = FeatureFrames("auto").feed(plain(samples.part(part)))[:count]
             self.inputs[: len(frames), index] = compress(
                 np.array([frame[0] for frame in frames], np.float32)
             )

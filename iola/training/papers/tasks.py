@@ -131,7 +131,7 @@ TASKS = {"logistic": LogisticTask, "cnn": CNNTask, "conv-lstm": ConvLSTMTask}
 
 def train(run: Run) -> None:
     recordings = find_recordings(run.sources, "train")
-    examples = load_examples([each for each in recordings if each.placement != "body"])
+    examples = load_examples([each for each in recordings if each.limb in ("", "foot")])
     fit(TASKS[run.model](*split(examples, run.seed), run), run)
 
 
