@@ -8,18 +8,23 @@ BIN = $(VENV)/bin
 demo: $(VENV)/.base
 	$(BIN)/iola demo
 
-test: $(VENV)/.dev
+test: $(VENV)/.dev node_modules
 	$(BIN)/pytest -n auto --dist loadfile
 
-lint: $(VENV)/.dev
+lint: $(VENV)/.dev node_modules
 	$(BIN)/ruff check .
 	$(BIN)/ruff format --check .
 	$(BIN)/mypy
 	$(BIN)/lint-imports
+	npm run --silent lint
 
-bench: $(VENV)/.dev
+bench: $(VENV)/.dev node_modules
 	$(BIN)/pip install --quiet -e '.[bench]'
 	$(BIN)/python -m benchmarks
+
+# The checkers of the phone's JavaScript, and Pyodide. Without npm, the phone's tests skip and say so.
+node_modules: package-lock.json
+	-npm ci --no-audit --no-fund --ignore-scripts && touch $@
 
 $(BIN)/pip:
 	@$(PYTHON) -c 'import sys; sys.exit(sys.version_info < (3, 11))' || \

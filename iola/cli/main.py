@@ -8,9 +8,10 @@ import click
 
 from iola.cli.options import BAD_INPUT
 from iola.core.errors import IolaError
+from iola.host.console import escape_unprintable
 
 COMMANDS = (
-    "demo", "play", "render", "detect", "count", "record", "devices", "latency",
+    "demo", "play", "render", "publish", "detect", "count", "record", "devices", "latency",
     "new", "check", "schema", "simulate", "train", "evaluate", "calibrate", "triage",
 )  # fmt: skip
 INTERRUPTED = 130
@@ -36,6 +37,7 @@ def iola() -> None:
 
 
 def main(arguments: list[str] | None = None) -> int:
+    escape_unprintable()
     # Iola's matrices are tiny: a pool of BLAS threads only spins, and slows start-up.
     os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")
     # Being told to end unwinds as Ctrl-C does, so that scratch files go and notes are released.

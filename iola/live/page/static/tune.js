@@ -50,7 +50,7 @@ export function tuneView({ send, sendTimed, history }) {
     for (const [name, { value }] of entries) settings.get(name).show(value);
   }
 
-  function showMeasurement(measurement) {
+  function showMeasurement({ measurement, saves_itself }) {
     const running = Boolean(measurement) && measurement.latency_ms === null && measurement.problem === null;
     if (running) running_ms = performance.now();
     const shown = running || performance.now() - running_ms < LINGER_MS;
@@ -64,7 +64,7 @@ export function tuneView({ send, sendTimed, history }) {
     }
     measuring = running;
     setText($("measure"), running ? "Stop measuring" : "Measure by tapping along");
-    setText($("measurement"), describe(measurement));
+    setText($("measurement"), describe(measurement, saves_itself));
   }
 
   function show(state) {
@@ -73,17 +73,17 @@ export function tuneView({ send, sendTimed, history }) {
     latency.show(state.latency_ms);
     const dropouts = state.dropouts ? ` Dropouts: ${state.dropouts}.` : "";
     setText($("delay"), `${Math.round(state.total_latency_ms)} ms in all, on ${state.device ?? "no sound device"}.${dropouts}`);
-    showMeasurement(state.measurement);
+    showMeasurement(state);
     showDetector(state.detector);
   }
 
   return { show, draw: (now_s) => drawGraph($("graph"), history, now_s) };
 }
 
-function describe(measurement) {
+function describe(measurement, saved) {
   if (!measurement) return "";
   const { latency_ms, spread_ms, problem } = measurement;
   if (problem !== null) return problem;
   if (latency_ms === null) return "Listen, and tap with the clicks. Do not watch the screen.";
-  return `Measured ${Math.round(latency_ms)} ms, give or take ${Math.round(spread_ms)}. Save to keep it.`;
+  return `Measured ${Math.round(latency_ms)} ms, give or take ${Math.round(spread_ms)}.${saved ? "" : " Save to keep it."}`;
 }

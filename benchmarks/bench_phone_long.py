@@ -1,0 +1,102 @@
+"""A long walk through the published site in Chromium: dropouts, memory and CPU. Linux only.
+
+IOLA_LIVE_MINUTES sets its length: 2 unless it is given. A simulated walker, who changes pace and
+stops at kerbs, is fed as `devicemotion` events. The page records the walk, in pocket mode.
+"""
+
+import os
+import time
+from collections.abc import Iterator
+from contextlib import suppress
+from pathlib import Path
+
+import numpy as np
+import psutil
+
+from benchmarks.figure import Figure
+from benchmarks.phone_browser import published, simulated, visiting
+
+PLAN = (
+    "108 for 70s, to 124 over 5s, 124 for 50s, stop for 9s, 112 for 60s, to 96 over 6s, "
+    "96 for 40s, stop for 4s, 110 for 50s, stop for 6s"
+)
+SAMPLE_S = 5.0
+SETTLING_S = 20.0
+"""Until then the browser is still compiling what it has just started."""
+THREADS = {"engine": "DedicatedWorker", "mixer": "AudioW"}
+SLIP_S = 0.008
+FLAT_MB = 20
+
+
+def threads_cpu_s(process: psutil.Process) -> dict[str, float]:
+    used = dict.fromkeys(THREADS, 0.0)
+    for thread in process.threads():
+        with suppress(OSError):
+            name = Path(f"/proc/{process.pid}/task/{thread.id}/comm").read_text()
+            for part in (part for part, mark in THREADS.items() if mark in name):
+                used[part] += thread.user_time + thread.system_time
+    return used | {"page": sum(process.cpu_times()[:2])}
+
+
+def page_process(browser: psutil.Process) -> psutil.Process:
+    """The one that runs the engine's worker, the audio thread and the page."""
+    children = browser.children(recursive=True)
+    return max(children, key=lambda child: min(threads_cpu_s(child).values()))
+
+
+def measure() -> Iterator[Figure]:
+    minutes = float(os.environ.get("IOLA_LIVE_MINUTES", 2))
+    samples, _ = simulated(PLAN, "body", 60)
+    with published() as site, visiting(site) as visit:
+        phone = visit.phone()
+        phone.open(visit.server.url)
+        phone.shows("#loading", "Saved")
+        phone.page.evaluate("ear.keeps = false")
+        phone.start(record=True)
+        phone.press("Pocket")
+        began_s = phone.carry(samples, SETTLING_S)
+        page = page_process(visit.browser)
+        first, first_s, sizes = threads_cpu_s(page), time.monotonic(), list[float]()
+        while not sizes or time.monotonic() - began_s < 60 * minutes:
+            phone.carry(samples, SAMPLE_S, began_s)
+            sizes.append(page.memory_info().rss / 1e6)
+        last, took_s = threads_cpu_s(page), time.monotonic() - first_s
+        memory = page.memory_full_info()
+        gaps_s, stamps, peak = phone.page.evaluate("[ear.gaps_s, ear.stamps, ear.peak]")
+        phone.page.keyboard.press("Escape")
+        phone.shows("#delay", "ms in all")
+        said, steps = (phone.page.text_content(part) for part in ("#delay", "#steps"))
+
+    zeros_s = np.diff(stamps)[:, 0]
+    steady_s = np.median(np.lib.stride_tricks.sliding_window_view(zeros_s, 5), axis=1)[::5]
+    slips = int((np.abs(np.diff(steady_s)) > SLIP_S).sum())
+    counted = int(said.partition("Dropouts: ")[2].rstrip(".") or 0)
+    yield Figure(
+        f"Dropouts in {minutes:g} minutes ({steps} steps): gaps in the sound, slips of the card's "
+        "clock, and the page's own count",
+        f"{len(gaps_s)}, {slips}, {counted}",
+        "none",
+        peak > 0.05 and not (gaps_s or slips or counted or phone.errors),
+    )
+    yield Figure("Latency at the end", said.partition(" in all")[0])
+    yield Figure(
+        "Resident memory of the page's process: the most; and at the end, what is its alone",
+        f"{max(sizes):.0f} MB; {memory.uss / 1e6:.0f} MB",
+        "400 MB",
+        max(sizes) < 400,
+    )
+    early, middle, late = (np.median(third) for third in np.array_split(np.repeat(sizes, 3), 3))
+    yield Figure(
+        "The same, as the median of each third of the walk",
+        f"{early:.0f}, {middle:.0f}, {late:.0f} MB",
+        f"flat: the last two within {FLAT_MB} MB",
+        bool(late - middle < FLAT_MB),
+    )
+    engine, mixer, whole = (100 * (last[part] - first[part]) / took_s for part in last)
+    yield Figure(
+        "CPU of the engine's and the mixer's threads, as a share of one core",
+        f"{engine:.1f} % + {mixer:.1f} % = {engine + mixer:.1f} %",
+        "15 %",
+        engine + mixer < 15,
+    )
+    yield Figure("CPU of the page's whole process, decoding and motion included", f"{whole:.1f} %")

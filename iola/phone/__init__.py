@@ -1,0 +1,1 @@
+"""`iola publish`: a static site on which a phone runs the whole engine."""
