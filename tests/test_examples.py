@@ -17,6 +17,7 @@ SHOWS = {
     "04_variation.yaml": {("section", "verse"), ("crash", None)},
     "05_layers_and_stingers.yaml": {("stinger", name) for name in ("surge", "halt", "marker")},
     "06_lead.yaml": {("section", "summit")},
+    "10_long_form.yaml": {("section", "break"), ("section", "duet"), ("stinger", "arrival")},
 }
 PRINTS = {
     "07_render.py": ("chorus: the pace went from", "crosswalk.flac"),
@@ -27,7 +28,7 @@ PRINTS = {
 
 def test_every_example_is_run_here_and_listed_in_the_readme():
     names = sorted(path.name for path in EXAMPLES.glob("[0-9]*"))
-    assert names == [*SHOWS, *PRINTS]
+    assert names == sorted([*SHOWS, *PRINTS])
     assert all(f"({name})" in (EXAMPLES / "README.md").read_text("utf-8") for name in names)
 
 

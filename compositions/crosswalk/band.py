@@ -61,5 +61,9 @@ STRINGS = Channel(Program(48, 0.5), -8, width=1, band_hz=(250, 9000), room_db=-6
 VIBES = Channel(Program(11, 0.3), -1, pan=0.1, bells=((3000, 3),), room_db=-10, echo_db=-18)
 PIANO = Channel(Program(0, 0.2), 0, pan=0.05, bells=((3000, 2),), drive=1.2, room_db=-10)
 FLUTE = Channel(Program(73, 0.15), -1.5, pan=-0.1, band_hz=(300, 11_000), room_db=-7, echo_db=-16)
+HORNS = Channel(Program(61, 0.15), -4, pan=0.3, band_hz=(200, 10_000), room_db=-9)
+SAX = Channel(Program(66), 0, band_hz=(140, 9000), room_db=-9, echo_db=-18, mono=True)
+TRUMPET = Channel(Program(59), 0, band_hz=(300, 8000), bells=((3000, -3),), room_db=-7, mono=True)
+"""With a mute."""
 SIGNAL = Channel(Program(8, 0.6), -6, pan=-0.45, band_hz=(400, 12_000), room_db=-7, echo_db=-11)
 """A celesta, for the two-note call of a pedestrian crossing."""

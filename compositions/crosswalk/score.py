@@ -2,7 +2,10 @@
 
 The tune grows from the falling third that a pedestrian crossing sings, C to A. It opens the
 verse, widens in the third bar, and comes back an octave up at the top of the chorus. The colour
-comes from chords unwritten from F minor, and each section ends on one that can lead anywhere.
+comes from chords borrowed from F minor, and each section ends on one that can lead anywhere.
+
+The walk passes a busker, whose saxophone later joins the verse, and goes through a park in D minor.
+The bridge's last two chords are IV and V of A flat, which is where the finale takes the chorus.
 """
 
 from collections.abc import Iterator, Mapping
@@ -44,8 +47,13 @@ SOLO_TUNE = """
     . G#4 A4 C5 F5 G5 A5 C6 | -  A5 -  G5 F5 D5 F5 G5
     A5 -  F5 D5 Bb4 D5 F5 A5 | G5 - -  D5 E5 -  .  .
 """
+BUSKER_TUNE = """
+    .  . . C4 F4 E4 C4 - | A3 - - - . C4 E4 G4 | F4  - -  D4 F4 D4 Bb3 - | Db4 - - - . Bb3 Db4 F4
+    C4 - - F4 G4 F4 C4 - | A3 - - - - .  F3 A3 | Bb3 - D4 -  F4 -  G4 F4 | -   - G4 - E4 D4 C4 .
+"""
+"""Under the verse's tune, and moving where that rests."""
 
-CHORUS = Changes("""
+CHORUS_CHORDS = """
     4 Bbmaj9  Bb1  A3 C4 D4 F4
     4 C/Bb    Bb1  G3 C4 E4 G4
     4 Am7     A1   G3 C4 E4 A4
@@ -55,12 +63,31 @@ CHORUS = Changes("""
     2 F/C     C2   A3 C4 F4 A4
     2 C9sus   C2   Bb3 D4 F4 G4
     4 Fadd9   F1   A3 C4 F4 G4
-""")
+"""
+CHORUS = Changes(CHORUS_CHORDS)
 CHORUS_TUNE = """
     F5 - - D5 - - F5 G5 | A5 - G5 -  - - .   . | G5 - -  E5 -  - G5 A5 | C6 - A5 - - - . .
     F5 - - D5 - - F5 G5 | Bb5 - - G5 - - F5 Db5 | C5 - A5 -  G5 - F5 G5 | F5 - -  - - - . .
 """
 CHORUS_CALL = ". " * 13 + "C6 E6 G6 " + ". " * 13 + "F6 D6 C6 " + ". " * 28 + "C6 - A5 -"
+
+FINALE_UP = 3
+FINALE = Changes(CHORUS_CHORDS, FINALE_UP)
+FINALE_HORNS = """
+    D4  - - F4 - - A4 - | G4 - - -   E4 G4 C5 Bb4 | A4 - -  G4 -   - E4 - | F4 - - - D4 F4 A4 C5
+    Bb4 - - A4 - - G4 - | F4 - - Db4 -  -  F4 G4  | A4 - C5 -  Bb4 - -  - | A4 - - - C5 -  A4 -
+"""
+
+PARK = Changes("""
+    4 Dm9     D2   F3 A3 C4 E4
+    4 Bbmaj7  Bb1  F3 A3 Bb3 D4
+    4 Gm9     G1   F3 A3 Bb3 D4
+    2 A7sus   A1   E3 G3 A3 D4
+    2 A7      A1   E3 G3 A3 C#4
+""")
+PARK_TUNE = """
+    F5 - D5 - . A4 C5 D5 | F5 - D5 - - - . . | G5 - - F5 D5 - Bb4 C5 | D5 - - E5 C#5 - A4 -
+"""
 
 BRIDGE = Changes("""
     4 Dm9     D2   F3 A3 C4 E4
@@ -121,14 +148,17 @@ def walking_sections(groove: Groove) -> Iterator[Bounce]:
     solo = [*rhythm_section(groove, VERSE), (band.PIANO, sung(SOLO_TUNE))]
     yield replace(section("solo", VERSE, groove.drums, solo, 0), unwritten=("drums",))
 
-    chorus = [
-        (band.PIANO, sung(CHORUS_TUNE) + sung(CHORUS_TUNE, -12)),
-        (replace(band.FLUTE, level_db=-5), sung(CHORUS_TUNE)),
-        (band.SIGNAL, sung(CHORUS_CALL)),
-        (band.STRINGS, CHORUS.held()),
-    ]
+    def chorus(changes: Changes, up: int) -> list[Part]:
+        return [
+            *rhythm_section(groove, changes),
+            (band.PIANO, sung(CHORUS_TUNE, up) + sung(CHORUS_TUNE, up - 12)),
+            (replace(band.FLUTE, level_db=-5), sung(CHORUS_TUNE, up)),
+            (band.SIGNAL, sung(CHORUS_CALL, up)),
+            (band.STRINGS, changes.held()),
+        ]
+
     lifted = {**groove.drums, **groove.lift}
-    yield section("chorus", CHORUS, lifted, rhythm_section(groove, CHORUS) + chorus, 1.5)
+    yield section("chorus", CHORUS, lifted, chorus(CHORUS, 0), 1.5)
 
     bridge = [
         (band.BASS, BRIDGE.bass_line("1 - --5 -8>" if groove.in_triplets else "1 - -5 8>")),
@@ -137,6 +167,28 @@ def walking_sections(groove: Groove) -> Iterator[Bounce]:
         (band.FLUTE, sung(BRIDGE_TUNE)),
     ]
     yield section("bridge", BRIDGE, groove.light, bridge, -1)
+
+    # The park shares the bridge's drums, and the finale the chorus's.
+    ripple = "5.3 .4. 6.4 .53" if groove.in_triplets else "5.34 .5.3 6.4. 5.3."
+    park = [
+        *groove.backing(PARK),
+        (replace(band.MARIMBA, level_db=-2), PARK.arpeggio(ripple, 12)),
+        (band.STRINGS, PARK.held(12)),
+    ]
+    finale = [*chorus(FINALE, FINALE_UP), (band.HORNS, sung(FINALE_HORNS, FINALE_UP))]
+    for shared in (
+        section("park", PARK, groove.light, park, -1),
+        section("finale", FINALE, lifted, finale, 1.5),
+    ):
+        yield replace(shared, unwritten=("drums",), quality=1)
+
+    # These two are stems of their own, which the song lays over the others.
+    for name, player, melody, changes in (
+        ("sax", band.SAX, BUSKER_TUNE, VERSE),
+        ("trumpet", band.TRUMPET, PARK_TUNE, PARK),
+    ):
+        line = {name: [(player, sung(melody))]}
+        yield Bounce(f"{name}-{tempo.bpm}", tempo, changes.beats, line, VERSE_LUFS - 5, quality=1)
 
 
 def standing_sections() -> Iterator[Bounce]:

@@ -26,6 +26,8 @@ class Bounce:
     tail_s: float = 1.4
     unwritten: tuple[str, ...] = ()
     """Stems that count in the mix but need no file of their own."""
+    quality: float = 3
+    """Vorbis's, from 0 to 10. Opus would be smaller, but takes three times as long to decode."""
 
     @property
     def files(self) -> dict[str, str]:
@@ -56,4 +58,4 @@ def bounce_all(bounces: Iterable[Bounce], folder: Path) -> None:
             continue
         waves = mix(take.stems, take.tempo, take.beats, take.lufs, take.tail_s)
         for stem, name in take.files.items():
-            write(folder / name, waves[stem], at_least_s=take.beats * take.tempo.beat_s)
+            write(folder / name, waves[stem], take.quality, take.beats * take.tempo.beat_s)

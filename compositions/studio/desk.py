@@ -18,8 +18,6 @@ Instrument: TypeAlias = Callable[[int, float, float], Wave]
 
 CEILING_DB = -4.0
 """Leaves room for a crash, the last section's tail, and what Vorbis and the warp add."""
-_COMPRESSION = 0.7
-"""Vorbis quality 3, the most at which a song stays under 10 MB."""
 _SILENCE_DB = -60
 _TOUCH = 0.045
 """How much a player's velocity varies from note to note."""
@@ -46,6 +44,8 @@ class Channel:
     """The spread of the player's timing. Bar lines are always exact."""
     keeps_time: bool = False
     """Exact on every beat and step too, since those are what the feet are compared with."""
+    mono: bool = False
+    """Room and echo too, so that a stem of it takes half the memory."""
 
 
 Part: TypeAlias = tuple[Channel, list[Note]]
@@ -86,13 +86,14 @@ def mix(
     }
 
 
-def write(path: Path, wave: Wave, at_least_s: float = 0.0) -> None:
+def write(path: Path, wave: Wave, quality: float, at_least_s: float = 0.0) -> None:
     """Save as Ogg Vorbis, without the silence at the end, and in mono if the sides are alike."""
     audible = np.flatnonzero(np.abs(wave).max(axis=1) > gain(_SILENCE_DB))
     wave = wave[: max(audible[-1], frames(at_least_s)) + 1]
     channels = 1 if np.allclose(wave[:, 0], wave[:, 1]) else 2
     path.parent.mkdir(exist_ok=True)
-    with soundfile.SoundFile(path, "w", RATE_HZ, channels, compression_level=_COMPRESSION) as file:
+    compression = 1 - quality / 10
+    with soundfile.SoundFile(path, "w", RATE_HZ, channels, compression_level=compression) as file:
         # libsndfile's Vorbis encoder can overflow the stack when it is given much at once.
         for start in range(0, len(wave), RATE_HZ):
             file.write(wave[start : start + RATE_HZ, :channels])
@@ -116,6 +117,8 @@ def _through_strip(channel: Channel, notes: list[Note], tempo: Tempo, length_s: 
         phase = (effects.seconds(length_s) * tempo.pulse / tempo.beat_s) % 1
         dip = np.interp(phase, (0, 0.1, 0.55, 0.96, 1), (1, 1, 0, 0, 1))
         wave = wave * (1 - channel.duck * dip[:, None])
+    if channel.mono:
+        wave = effects.placed(wave, 0, 0)
     return wave * gain(channel.level_db - effects.loudness_lufs(wave))
 
 

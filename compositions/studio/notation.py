@@ -82,12 +82,12 @@ def drumming(patterns: Mapping[int, str], beats: float) -> list[Note]:
 class Changes:
     """A chord progression, a chord to a line: its beats, its name, its bass note and its voices."""
 
-    def __init__(self, text: str) -> None:
+    def __init__(self, text: str, transpose: int = 0) -> None:
         self.chords: list[Chord] = []
         self.beats = 0.0
         for line in text.strip().splitlines():
             beats, _name, *names = line.split()
-            bass, *voices = map(pitch_of, names)
+            bass, *voices = (pitch_of(name) + transpose for name in names)
             self.chords.append(Chord(self.beats, float(beats), bass, tuple(voices)))
             self.beats += float(beats)
 

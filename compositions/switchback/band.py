@@ -75,6 +75,16 @@ ARP = Channel(
 """Dry and in the middle, so that its stems are mono."""
 
 BELL = Channel(fm_bell, -1, band_hz=(300, 12_000), room_db=-9, room_s=2.2, echo_db=-11, loose_ms=2)
+REED = Channel(
+    Synth(3200, 1500, 0.2, (-3, 3), hollow=0.85, attack_s=0.008, sustain=0.8, release_s=0.1),
+    0,
+    band_hz=(180, 8000),
+    room_db=-10,
+    echo_db=-12,
+    duck=0.2,
+    loose_ms=0,
+    mono=True,
+)
 LEAD = Channel(
     Synth(8000, 3800, 0.25, (-14, 6, 0, -6, 14), attack_s=0.004, sustain=0.7, release_s=0.12),
     -0.5,

@@ -1,10 +1,20 @@
-"""Five ways to play Switchback, from a walk to a run."""
+"""Six ways to play Switchback, from a stroll to a run."""
 
 from compositions.studio.bounce import Fills
 from compositions.studio.desk import Tempo
 from compositions.studio.groove import Groove
 from compositions.studio.samplers import Drum
 from compositions.switchback import band
+
+BREATHER = Groove(  # Downtempo, for a runner who has dropped to a walk: the emptiest of them all.
+    Tempo(90, swing=0.58),
+    light={Drum.KICK: "x . o .", Drum.STICK: ". x", Drum.HAT: "o,"},
+    drums={Drum.KICK: "X . x.o. . | X ...o x .", Drum.STICK: ". X", Drum.HAT: "xo xo xo x.o,"},
+    lift={Drum.STICK: ".", Drum.SNARE: ". x", Drum.RIDE: "o"},
+    bass=(band.LONG_BASS, "1 -. 1- -5 | 1 -. 8- 5>"),
+    chords=(band.STABS, ". o . .o"),
+    figure=(band.ARP, "13 43"),
+)
 
 WALK = Groove(  # Synth-pop: a big backbeat over running eighths.
     Tempo(105),
@@ -66,7 +76,7 @@ RUN = Groove(  # Drum and bass: the drums race, and the bass takes its time.
     figure=(band.ARP, "13 41 34 53"),
 )
 
-GROOVES = (WALK, MARCH, STRIDE, JOG, RUN)
+GROOVES = (BREATHER, WALK, MARCH, STRIDE, JOG, RUN)
 
 FILLS: Fills = {
     "scree": (

@@ -1,7 +1,9 @@
 """Switchback, in A minor. `python -m compositions.switchback.score` makes its stems.
 
 A hill, over and over. Every tune zigzags as the road does. The bass rises by step through the
-climb and falls by step through the descent, and only the ending reaches A major.
+climb and falls by step through the descent, and only the ending reaches A major. A stream runs
+under the valley's tune, a forest darkens the key with B flat, and the summit's last chord leads to
+the peak, which is the summit a tone higher.
 """
 
 from collections.abc import Iterator, Mapping
@@ -14,7 +16,7 @@ from compositions.studio.groove import Groove
 from compositions.studio.notation import Changes, drumming, tune
 from compositions.studio.samplers import Drum
 from compositions.switchback import band
-from compositions.switchback.grooves import FILLS, GROOVES, MARCH, WALK
+from compositions.switchback.grooves import BREATHER, FILLS, GROOVES, MARCH, WALK
 
 VALLEY = Changes("""
     8 Am7     A1   G3 A3 C4 E4
@@ -28,6 +30,21 @@ VALLEY_TUNE = """
     E5 - - A4 - - C5 - | B4 - - E5 - - . . | E5 - - A4 - - C5 - | G5 - - E5 - - . .
     G5 - - C5 - - E5 - | D5 - - G5 - - . . | A5 - - F5 - - D5 - | E5 - - B4 - - . .
 """
+STREAM_TUNE = """
+    A3 C4 E4 - . E4 D4 C4 | D4 - E4 - G4 - A4 G4 | A4 - - F4 . F4 E4 C4 | E4 - F4 - A4 - C5 B4
+    C5 -  G4 - . G4 F4 E4 | G4 - D4 - . B3 D4 G4 | F4 - A4 - C5 - A4 F4 | G4 - - - E4 D4 B3 G3
+"""
+
+FOREST = Changes("""
+    4 Am      A1   A3 C4 E4 A4
+    4 Bbmaj7  Bb1  A3 D4 F4 A4
+    4 Gm7     G1   Bb3 D4 F4 G4
+    2 Esus    E2   A3 B3 E4 A4
+    2 E       E2   G#3 B3 E4 G#4
+""")
+FOREST_TUNE = """
+    E5 A4 . E5 . A4 C5 - | F5 A4 . F5 . A4 D5 - | G5 Bb4 . G5 . D5 F5 - | E5 - B4 - G#4 - B4 -
+"""
 
 CLIMB = Changes("""
     4 Dm7     D2   F3 A3 C4 D4
@@ -38,7 +55,7 @@ CLIMB = Changes("""
 """)
 CLIMB_TUNE = "A4 - D5 - C5 - F5 - | B4 - E5 - D5 - G5 - | C5 - F5 - E5 - A5 - | D5 - G5 - B5 - - -"
 
-SUMMIT = Changes("""
+SUMMIT_CHORDS = """
     4 Fmaj7   F1   A3 C4 E4 A4
     4 G       G1   B3 D4 G4 B4
     4 Am7     A1   C4 E4 G4 A4
@@ -47,10 +64,18 @@ SUMMIT = Changes("""
     4 Fmaj7   F1   A3 C4 E4 A4
     4 Gsus    G1   G3 C4 D4 G4
     4 G       G1   G3 B3 D4 G4
-""")
+"""
+SUMMIT = Changes(SUMMIT_CHORDS)
 SUMMIT_TUNE = """
     A5 - - G5 - - E5 - | G5 - - D5 - - E5 G5 | A5 - - G5 - - E5 - | C6 - - B5 - - G5 -
     A5 - - G5 - - F5 - | E5 - - C5 - - E5 G5 | D5 - - -  - - C5 - | D5 - - B4 - - .  .
+"""
+
+PEAK_UP = 2
+PEAK = Changes(SUMMIT_CHORDS, PEAK_UP)
+PEAK_BELLS = """
+    . C6 E6 . C6 A5 . C6 | . B5 D6 . B5 G5 . B5 | . C6 E6 . C6 A5 . C6 | . E6 G6 . E6 C6 . E6
+    . D6 F6 . D6 A5 . D6 | . C6 E6 . C6 A5 . C6 | . G5 C6 D6 G6 - . .  | . G5 B5 D6 G6 - . .
 """
 
 DESCENT = Changes("""
@@ -85,6 +110,8 @@ STINGERS = {
 
 VALLEY_LUFS = -17.0
 """The other sections are set against this."""
+QUALITY = 0.8
+"""Of the Vorbis files: the most at which both songs together stay under 20 MB."""
 
 
 def moving_sections(groove: Groove) -> Iterator[Bounce]:
@@ -92,7 +119,7 @@ def moving_sections(groove: Groove) -> Iterator[Bounce]:
         name: str, changes: Changes, drums: Mapping[int, str], parts: list[Part], louder_db: float
     ) -> Bounce:
         stems = {"drums": [(band.DRUMS, drumming(drums, changes.beats))], "synths": parts}
-        if drums is not groove.light:
+        if drums is not groove.light and groove is not BREATHER:
             stems["arp"] = [groove.figured(changes, 24)]
         return Bounce(
             f"{name}-{groove.tempo.bpm}",
@@ -111,13 +138,16 @@ def moving_sections(groove: Groove) -> Iterator[Bounce]:
     climb = [*groove.backing(CLIMB), (replace(band.LEAD, level_db=-3), groove.sung(CLIMB_TUNE))]
     yield section("climb", CLIMB, every_step, climb, 0)
 
-    summit = [
-        *groove.backing(SUMMIT),
-        (band.PAD, SUMMIT.held()),
-        (band.LEAD, groove.sung(SUMMIT_TUNE)),
-        (replace(band.LEAD, level_db=-7), groove.sung(SUMMIT_TUNE, -12)),
-    ]
-    top = section("summit", SUMMIT, {**groove.drums, **groove.lift}, summit, 1.5)
+    def summit(changes: Changes, up: int) -> list[Part]:
+        return [
+            *groove.backing(changes),
+            (band.PAD, changes.held()),
+            (band.LEAD, groove.sung(SUMMIT_TUNE, up)),
+            (replace(band.LEAD, level_db=-7), groove.sung(SUMMIT_TUNE, up - 12)),
+        ]
+
+    lifted = {**groove.drums, **groove.lift}
+    top = section("summit", SUMMIT, lifted, summit(SUMMIT, 0), 1.5)
     # The song fades the summit's arpeggio in with pace, so the slow takes would never sound it.
     yield replace(top, unwritten=("arp",) if groove in (WALK, MARCH) else ())
 
@@ -127,6 +157,23 @@ def moving_sections(groove: Groove) -> Iterator[Bounce]:
         (band.BELL, groove.sung(DESCENT_TUNE)),
     ]
     yield section("descent", DESCENT, groove.light, descent, -1.5)
+
+    # The forest shares the climb's drums, and the peak the summit's. Neither has an arpeggio.
+    forest = [
+        *groove.backing(FOREST),
+        (replace(band.PAD, level_db=-4), FOREST.held()),
+        (replace(band.BELL, level_db=0), groove.sung(FOREST_TUNE)),
+    ]
+    bells = (replace(band.BELL, level_db=-5), groove.sung(PEAK_BELLS, PEAK_UP))
+    for shared in (
+        section("forest", FOREST, every_step, forest, 0),
+        section("peak", PEAK, lifted, [*summit(PEAK, PEAK_UP), bells], 1.5),
+    ):
+        stems = {name: parts for name, parts in shared.stems.items() if name != "arp"}
+        yield replace(shared, stems=stems, unwritten=("drums",))
+
+    stream = {"reed": [(band.REED, groove.sung(STREAM_TUNE))]}
+    yield Bounce(f"stream-{groove.tempo.bpm}", groove.tempo, VALLEY.beats, stream, VALLEY_LUFS - 6)
 
 
 def standing_section(name: str, bpm: int, changes: Changes, melody: str, lufs: float) -> Bounce:
@@ -152,4 +199,5 @@ def bounces() -> Iterator[Bounce]:
 
 
 if __name__ == "__main__":
-    bounce_all(bounces(), Path(__file__).parent / "stems")
+    takes = (replace(take, quality=QUALITY) for take in bounces())
+    bounce_all(takes, Path(__file__).parent / "stems")

@@ -142,6 +142,8 @@ def describe_end(song: Song) -> str:
         if section.ends_song and name in (song.start, *targets)
     ]
     close = f"plays {song.ending}" if song.ending else "fades"
+    if ends == [song.ending]:
+        return f"The song ends with {song.ending}, by itself or when the walk is over."
     if ends:
         return f"The song ends with {' or '.join(ends)}. If the walk is over first, it {close}."
     return f"The song never ends by itself. When the walk is over, it {close}."

@@ -126,7 +126,7 @@ def _song(title: str, makings: Makings, notes: list[str]) -> Iterator[str]:
         yield "\nanywhere:  # rules for every section"
         skipped = f", except: [{_scalar(ending[0].name)}]" if ending else ""
         leaving = f"at: beat, fade: 1.5{skipped}"
-        yield f"  - {{to: {_scalar(passage.name)}, when: {{stopped: 5s}}, {leaving}}}"
+        yield f"  - {{to: {_scalar(passage.name)}, when: {{stopped: 6s}}, {leaving}}}"
     yield "\nsections:"
     names = ", ".join(_scalar(each.name) for each in fills)
     fill = f", fill: [{names}]" if fills else ""
