@@ -6,14 +6,17 @@ to the left, so no line crosses a section, whatever the song.
 
 from collections import Counter, defaultdict
 from html import escape
+from itertools import pairwise
 
 from iola.core.song import Song
 from iola.report.story import Story
 from iola.report.words import clock
 
-WIDTH, BOX_WIDTH, BOX_HEIGHT, ROW_HEIGHT = 340, 132, 36, 48
+WIDTH, BOX_WIDTH, BOX_HEIGHT, ROW_HEIGHT = 380, 168, 36, 48
 WIDEST_CURVE = (WIDTH - BOX_WIDTH) // 2 - 14
-NAME_CHARACTERS = 16
+MOST_WAYS = 30
+"""More lines than this cannot be followed, so only the song's own path is drawn."""
+NAME_CHARACTERS = 20
 HUES = (215, 150, 25, 285, 50, 185, 335, 95, 250, 0)
 """Neighbours differ most."""
 
@@ -24,8 +27,9 @@ def hue(index: int) -> int:
 
 def section_graph(song: Song, story: Story) -> str:
     rows = {name: row for row, name in enumerate(song.sections)}
-    arrivals = [event.details for event in story.of("section")]
-    taken = Counter((each["previous"], each["name"]) for each in arrivals if each["previous"])
+    arrivals = story.of("section")
+    moves = [(event.details["previous"], event.details["name"]) for event in arrivals]
+    taken = Counter(move for move in moves if move[0])
     possible = [
         (name, to)
         for name, section in song.sections.items()
@@ -33,14 +37,30 @@ def section_graph(song: Song, story: Story) -> str:
         for to in rule.to
     ]
     ways = [way for way in dict.fromkeys(possible) if way not in taken] + list(taken)
-    visits = Counter(each["name"] for each in arrivals)
+    asides = {
+        name
+        for name, each in song.sections.items()
+        if each.rules and not any(r.to for r in each.rules)
+    }
+    if len(ways) > MOST_WAYS:
+        ways = [way for way in taken if asides.isdisjoint(way)]
+    # Coming back from a rest is no new visit.
+    visits = Counter(
+        name
+        for (left, _), (previous, name) in pairwise([(None, None), *moves])
+        if not (previous in asides and name == left)
+    )
+    first_s = {event.details["name"]: event.time_s for event in reversed(arrivals)}
     played_s: defaultdict[str, float] = defaultdict(float)
     for span in story.playing("section"):
         played_s[span.event.details["name"]] += span.end_s - span.start_s
 
     drawn = [_way(way, rows, taken[way]) for way in ways]
     lines = [line for line, _ in drawn] + [label for _, label in drawn]
-    boxes = [_box(name, row, visits[name], played_s[name]) for name, row in rows.items()]
+    boxes = [
+        _box(name, row, visits[name], played_s[name], first_s.get(name))
+        for name, row in rows.items()
+    ]
     return (
         f'<svg id="graph" viewBox="0 0 {WIDTH} {len(rows) * ROW_HEIGHT}" role="img" '
         f'aria-label="Sections and the path taken">{"".join(lines + boxes)}</svg>'
@@ -71,10 +91,12 @@ def _way(way: tuple[str, str], rows: dict[str, int], count: int) -> tuple[str, s
     return line, label * bool(count)
 
 
-def _box(name: str, row: int, visits: int, played_s: float) -> str:
+def _box(name: str, row: int, visits: int, played_s: float, first_s: float | None) -> str:
     y = (row + 0.5) * ROW_HEIGHT
     short = name if len(name) <= NAME_CHARACTERS else f"{name[: NAME_CHARACTERS - 1]}…"
-    played = f"{_times(visits)}, {clock(played_s)}" if visits else "not reached"
+    played = "not reached"
+    if first_s is not None:
+        played = f"{_times(visits)}, {clock(played_s)}; first at {clock(first_s)}"
     return (
         f'<g class="box{" taken" * bool(visits)}" style="--hue:{hue(row)}">'
         f"<title>{escape(name)}</title>"

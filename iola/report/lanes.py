@@ -40,7 +40,7 @@ def lanes(song: Song, story: Story) -> dict[str, Any]:
         "hues": [hue(row) for row in rows.values()],
         "sections": named(story.playing("section"), "name"),
         "takes": [take(span) for span in story.playing("take")],
-        "fills": named(story.between("fill", "crash", "section", "music", "end"), "to"),
+        "fills": named(story.between("fill", "crash", "no_crash", "section", "music", "end"), "to"),
         "walking": [
             {"start": span.start_s, "end": span.end_s} for span in story.between("start", "stop")
         ],

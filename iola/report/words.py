@@ -6,7 +6,10 @@ from statistics import median
 from iola.core.events import Event
 from iola.report.story import Story
 
-DECISIONS = ("start", "stop", "music", "section", "take", "fill", "wait", "stinger", "end")
+DECISIONS = (
+    *("start", "stop", "music", "song", "section", "take"),
+    *("fill", "wait", "no_crash", "stinger", "end"),
+)
 
 
 def clock(time_s: float, *, tenths: bool = False) -> str:
@@ -47,7 +50,7 @@ def crashes(story: Story) -> str:
         _row(
             event, f"{event.details['fill']} → {event.details['section']}", _distance(story, event)
         )
-        for event in story.of("crash")
+        for event in story.of("crash", "no_crash")
     ]
     return "".join(rows) or _note("No fill was played.")
 
@@ -57,6 +60,10 @@ def _headline(event: Event) -> str:
     match event.type:
         case "section" | "stinger":
             return f"{event.type.capitalize()} {details['name']}"
+        case "song":
+            return f"Song {details['title']}"
+        case "no_crash":
+            return f"No crash after {details['fill']}"
         case "take":
             return f"Take {take_name(event)}"
         case "fill":
@@ -67,6 +74,8 @@ def _headline(event: Event) -> str:
 
 
 def _distance(story: Story, crash: Event) -> str:
+    if crash.type == "no_crash":
+        return "left out"
     step = story.nearest_step(crash.time_s)
     if step is None:
         return "no step near"

@@ -63,6 +63,13 @@ def page(browser):
     assert not faults
 
 
+def test_a_crash_that_was_left_out_is_told(tmp_path):
+    left_out = Event(4, "no_crash", {"fill": "roll", "section": "bridge", "reason": "in doubt"})
+    text = write(tmp_path / "a.html", (*EVENTS, left_out)).read_text(encoding="utf-8")
+    assert "<td>No crash after roll</td><td>in doubt</td>" in text
+    assert "<td>roll → bridge</td><td>left out</td>" in text
+
+
 def test_the_page_holds_its_sound_on_time_and_is_the_same_each_time(tmp_path):
     text = write(tmp_path / "a.html").read_text(encoding="utf-8")
     assert text == write(tmp_path / "b.html").read_text(encoding="utf-8")

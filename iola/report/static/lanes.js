@@ -148,10 +148,13 @@ function drawTiming(sheet) {
   sheet.pen.globalAlpha = 1;
   const crashes = sheet.points(data.crashes);
   const roomy = crashes.length < sheet.width / 45;
+  let labelledTo = -Infinity;
   for (const [time, ms] of crashes) {
     const [x, y, radius] = [sheet.x(time), timingY(ms ?? 0), roomy ? 6 : 3];
-    if (roomy) {
-      sheet.box(step, x - 0.5, LANES.fills.top, 1.5, LANES.fills.height);
+    if (roomy) sheet.box(step, x - 0.5, LANES.fills.top, 1.5, LANES.fills.height);
+    const reach = ms === null ? 24 : 13;
+    if (roomy && x - reach > labelledTo) {
+      labelledTo = x + reach;
       const words = ms === null ? "no step" : `${ms > 0 ? "+" : ""}${ms}`.replace("-", "−");
       sheet.text("step", words, x, LANES.timing.top + (ms > TIMING_MS / 2 ? LANES.timing.height - 6 : 4), "center");
     }
