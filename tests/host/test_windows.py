@@ -10,6 +10,8 @@ from types import SimpleNamespace
 import bleak
 import pytest
 
+from benchmarks.clicks import Studio
+from iola.cli.main import main
 from iola.host import child, clock, com, system
 from iola.host.clock import WalkClock
 from iola.host.console import escape_unprintable
@@ -140,3 +142,12 @@ def test_what_cp1252_lacks_is_printed_as_an_escape(monkeypatch, errors):
     escape_unprintable()
     print("歌 é \udcff", end="", flush=True)
     assert pipe.getvalue() == b"\\u6b4c \xe9 \\udcff"
+
+
+def test_a_song_whose_name_cp1252_lacks_is_checked(monkeypatch, tmp_path):
+    (folder := tmp_path / "歌").mkdir()
+    studio = Studio(folder)
+    studio.song({"verse": studio.section(1, {110: 1000})})
+    monkeypatch.setattr(sys, "stdout", io.TextIOWrapper(pipe := io.BytesIO(), "cp1252"))
+    assert main(["check", str(folder)]) == 0
+    assert b"\\u6b4c" in pipe.getvalue()
