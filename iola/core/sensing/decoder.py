@@ -30,8 +30,8 @@ PATIENCE_S = 0.17
 """A doubtful contact waits until this long after, for more evidence."""
 HASTE_MARGIN = 0.7
 """One that is reported at once must be this much of the way from the threshold to certainty."""
-SURE_SPREAD_S = 0.006
-"""A shoe's contact whose time is less sure than this waits too."""
+SURE_SPREADS_S = (0.006, 0.01, 0.01)
+"""For each of `FEET`. A contact whose time is less sure than this waits too."""
 USUAL_STEP_S, TOO_SOON, SURE = 0.55, 0.65, 0.95
 """Without gravity, up looks much like down. So on the body, a step that comes sooner than this
 share of the recent ones has to be sure."""
@@ -39,6 +39,8 @@ RECENT_STEPS = 7
 SHORTEST_STEP_S, SHORTEST_STRIDE_S = 0.2, 0.42
 """A sprinter's."""
 FRAMES_AN_ACTIVITY = 5
+NEAR_S = 0.35
+"""A contact that is further off is forecast only in every second frame, to save work."""
 _CLEAR_LEANING, _MOST_LEANING = 15.0, 400.0
 """In frames of sure walking. A sensor seldom moves, so it can take eight seconds to say it has."""
 _HOPELESS_ODDS = -4.0
@@ -94,10 +96,10 @@ class Decoder:
                 if index == SAME:
                     self._symmetry.stride_ended(self._landed_s[SAME], self._landed_s[OTHER])
                 found.append(Footfall(min(end_s - since_s - late_s, end_s), known_s, FEET[index]))
-            if coming > 0 and until > 0:
+            ahead_s = until * UNTIL_UNIT_S
+            if coming > 0 and ahead_s > 0 and (ahead_s < NEAR_S or self._frames % 2):
                 # A step that may not come at all is worth less, however well it would be timed.
                 sigma_s = _SIGMA_PER_SPREAD * spread_s(spread) / probability(coming) ** 2
-                ahead_s = until * UNTIL_UNIT_S
                 time_s = self._bias[index].correct(end_s + ahead_s, ahead_s)
                 found.append(Forecast(time_s - late_s, known_s, sigma_s, FEET[index]))
         self._frames += 1
@@ -118,6 +120,6 @@ class Decoder:
         if not self.on_shoe and chance < SURE and step_s < TOO_SOON * median(self._steps_s):
             return False
         haste = max(PATIENCE_S - since_s, 0) / (PATIENCE_S - REPORT_AFTER_S)
-        if index == SAME and spread_s(doubt) * haste > SURE_SPREAD_S:
+        if spread_s(doubt) * haste > SURE_SPREADS_S[index]:
             return False
         return chance > self.threshold + HASTE_MARGIN * (1 - self.threshold) * haste

@@ -119,7 +119,7 @@ def _strides(steps: Steps, dice: Dice) -> _Strides:
     size = steps.sizes[own]
     knock_s = contact_s + _trait(dice, running, (0.0, 0.05), (0.005, 0.05)) * stride_s**0.7
     if dice.chance(0.8):  # In a short step the foot may hover, or touch with its toes first.
-        knock_s += ((1 - size) * dice.rng.normal(0.05, 0.11, len(size))).clip(-0.09, 0.15)
+        knock_s += ((1 - size) * dice.rng.normal(0.01, 0.11, len(size))).clip(-0.09, 0.15)
     rolling_s = _trait(dice, running, (0.06, 0.12), (0.03, 0.07)) * stride_s**0.5
     flat_s = np.maximum(knock_s + rolling_s, contact_s + 0.03)
     heel_off_s = toe_off_s - rising_s * (0.4 + 0.6 * size)

@@ -23,9 +23,9 @@ from iola.training.footfall.idling import idling
 from iola.training.footfall.recorded import RecordedWalk, varied
 from iola.training.footfall.sensing import Journey, sense
 
-SHARES: dict[Placement, float] = {"shoe": 0.49, "body": 0.37, "auto": 0.14}
+SHARES: dict[Placement, float] = {"shoe": 0.48, "body": 0.35, "auto": 0.17}
 """Of the episodes. Those of `auto` hold no steps."""
-RECORDED: dict[Placement, float] = {"shoe": 0.55, "body": 0.7, "auto": 0.33}
+RECORDED: dict[Placement, float] = {"shoe": 0.55, "body": 0.7, "auto": 0.3}
 KNOCKING = 0.05
 """Of the simulated walks."""
 TOLD_PLACEMENT = 0.25

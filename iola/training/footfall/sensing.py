@@ -58,7 +58,7 @@ def sense(episode: Episode, links: list[Journey], dice: Dice) -> Frames:
     elif episode.gravity_g is not None and dice.chance(0.1):
         # Some sensors turn their readings to the world's axes, so gravity hardly moves.
         accel_g = accel_g + dice(0.3, 1) * (episode.gravity_g.mean(axis=0) - episode.gravity_g)
-    if dice.chance(0.07 if on_shoe else 0.03):  # Muffled by a soft strap or a filter.
+    if on_shoe and dice.chance(0.07):  # Muffled by a soft strap or a filter.
         accel_g = smooth(accel_g, dice(0.08, 0.3))
     elif dice.chance(0.22):
         accel_g = smooth(accel_g, dice.scale(0.015, 0.07))
