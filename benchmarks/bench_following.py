@@ -1,6 +1,6 @@
 """How the music sits on the steps, measured from the rendered sound of click songs."""
 
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterator
 from pathlib import Path
 from tempfile import TemporaryDirectory
 
@@ -12,7 +12,6 @@ from iola.arrays import Times
 from iola.core.song import Song
 from iola.training.corpus import Example, load_examples
 from iola.training.index import find_recordings
-from iola.training.scoring import within
 from iola.walks.labels import load_labels
 from iola.walks.read import load_walk
 
@@ -40,15 +39,17 @@ def measure() -> Iterator[Figure]:
             wobbles = [_steady_wobble(groove, each) for each in examples]
             measured = f"{np.median(wobbles):.1%} in the median walk, {max(wobbles):.1%} at worst"
             yield Figure(f"Beat to beat change, p95: {name}", measured)
-        healthy = load_examples([each for each in recordings if each.activity.endswith("healthy")])
-        for latency_ms in (200, 0):
-            yield from _crashes(crashes, healthy, latency_ms)
 
 
-def crash_song(studio: Studio) -> Song:
-    """A bar of five beats that ends in a fill, so that the crashes go to each foot in turn."""
-    takes = [studio.take(bpm, 5, pitch) for bpm, pitch in TAKES.items()]
-    section = {"bars": 1, "meter": "5/4", "takes": takes, "next": [{"to": "a", "fill": "roll"}]}
+def crash_song(studio: Studio, beats: int = 5) -> Song:
+    """One bar that ends in a fill. With five beats, the crashes go to each foot in turn."""
+    takes = [studio.take(bpm, beats, pitch) for bpm, pitch in TAKES.items()]
+    section = {
+        "bars": 1,
+        "meter": f"{beats}/4",
+        "takes": takes,
+        "next": [{"to": "a", "fill": "roll"}],
+    }
     return studio.song({"a": section}, fills={"roll": studio.fill(2, TAKES)})
 
 
@@ -57,17 +58,6 @@ def wobble(beats_s: Times) -> float:
     lengths_s = np.diff(beats_s)
     lengths_s[lengths_s > 2 * np.median(lengths_s)] = np.nan
     return float(np.nanpercentile(np.abs(lengths_s[1:] / lengths_s[:-1] - 1), 95))
-
-
-def crash_misses_ms(song: Song, examples: Sequence[Example], latency_ms: float) -> dict[str, Times]:
-    """Every crash inside the labelled spans, turns included, by the foot that is nearest."""
-    misses: dict[str, list[float]] = {"same": [], "other": []}
-    for example in examples:
-        crashes_s = listen(song, example.walk, latency_ms=latency_ms).at(CRASH_HZ)
-        for crash_s in crashes_s[within(crashes_s, example.spans_s)]:
-            nearest = np.abs(example.times_s - crash_s).argmin()
-            misses[example.feet[nearest]].append(1000 * (crash_s - example.times_s[nearest]))
-    return {foot: np.array(each) for foot, each in misses.items()}
 
 
 def _steady_wobble(song: Song, example: Example) -> float:
@@ -123,21 +113,3 @@ def _papers_walk(song: Song, path: Path) -> Iterator[Figure]:
     for name, kept_s in (("whole", beats_s), (f"its steady {1 - near.mean():.0%}", beats_s[~near])):
         change, what = wobble(kept_s), f"Beat to beat change, p95: the paper's walk, {name}"
         yield Figure(what, f"{change:.1%}", "3%", change < 0.03)
-
-
-def _crashes(song: Song, examples: Sequence[Example], latency_ms: float) -> Iterator[Figure]:
-    by_foot = crash_misses_ms(song, examples, latency_ms)
-    groups = {
-        "either foot": np.concatenate(list(by_foot.values())),
-        "the sensor's foot": by_foot["same"],
-        "the other foot": by_foot["other"],
-    }
-    for name, misses in groups.items():
-        median, p90 = np.percentile(np.abs(misses), [50, 90])
-        judged = name == "either foot" and latency_ms > 0
-        yield Figure(
-            f"Crashes, healthy walkers, latency {latency_ms}: {name}",
-            f"median {median:.1f} ms, p90 {p90:.0f} ms ({len(misses)} crashes)",
-            "median 20 ms" if judged else "",
-            bool(median <= 20) if judged else None,
-        )

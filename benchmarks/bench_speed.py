@@ -10,6 +10,7 @@ from pathlib import Path
 from tempfile import TemporaryDirectory
 
 from benchmarks.figure import Figure, Skipped, data_folder
+from benchmarks.release import RELEASE, release_tree
 from iola.shipped import composition_names
 
 SIX_MINUTES = (
@@ -37,10 +38,27 @@ def measure() -> Iterator[Figure]:
         yield Figure("`iola detect`, 30 s at 200 Hz", f"{detect_s:.2f} s", "0.7 s", detect_s <= 0.7)
         yield from _scaling(folder)
         walk = data_folder() / "walks/iolawalker/test200hz.csv"
+        yield _against_release(walk, folder)
         for song in composition_names():
             speed = 313 / _best("render", song, walk, "-o", folder / "out.wav", repeats=3)
             what = f"Render of {song} to WAV, the paper's walk (313 s), start-up included"
             yield Figure(what, f"{speed:.0f} times real time", "50", speed >= 50)
+
+
+def _against_release(walk: Path, folder: Path) -> Figure:
+    """Both play the released Crosswalk, so that they have the same music to make."""
+    with release_tree() as release:
+        render = "render", release / "compositions/crosswalk", walk, "-o", folder / "out.wav"
+        turns = [
+            [_run(*render, tree=tree).wall_s for tree in (release, None)] for _ in range(REPEATS)
+        ]
+    then_s, now_s = map(min, zip(*turns, strict=True))
+    return Figure(
+        f"Render of the paper's walk, against {RELEASE}, taking turns",
+        f"{then_s / now_s:.2f} times as fast: {now_s:.2f} s and {then_s:.2f} s",
+        "1.5 times",
+        then_s / now_s >= 1.5,
+    )
 
 
 def _scaling(folder: Path) -> Iterator[Figure]:
@@ -73,12 +91,13 @@ def _best(*arguments: str | Path, repeats: int = REPEATS) -> float:
     return min(_run(*arguments).wall_s for _ in range(repeats))
 
 
-def _run(*arguments: str | Path) -> Cost:
+def _run(*arguments: str | Path, tree: Path | None = None) -> Cost:
     core = {max(os.sched_getaffinity(0))}
     command = [sys.executable, "-m", "iola", *map(str, arguments)]
     started_s = time.perf_counter()
     process = subprocess.Popen(
         command,
+        cwd=tree,
         stdout=subprocess.DEVNULL,
         stderr=subprocess.DEVNULL,
         preexec_fn=lambda: os.sched_setaffinity(0, core),

@@ -98,7 +98,8 @@ def profile_from_json(stored: Any, folder: Path) -> Profile:
 
     check_version(stored, "iola_profile", FORMAT_VERSION)
     keys = dict(validated(_stored_profile(), stored))
-    return Profile(**keys | {"model": folder / keys["model"] if keys["model"] else None})
+    keys["model"] = folder / keys["model"] if keys["model"] else None
+    return Profile(**keys)
 
 
 @cache

@@ -89,9 +89,8 @@ def fits_of(takes: tuple[Take, ...]) -> list[Fit]:
     """Every way in which these takes may be played."""
     slowest, fits = min(take.pace for take in takes), []
     for take in takes:
-        allowed = take.octaves
-        if allowed is None:
-            allowed = ("half", "double") if take.pace == slowest else ("half",)
+        usual = ("half", "double") if take.pace == slowest else ("half",)
+        allowed: tuple[str, ...] = usual if take.octaves is None else take.octaves
         fits += [
             Fit(take, octave)
             for octave in OCTAVES
