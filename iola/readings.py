@@ -72,7 +72,10 @@ def checked(reading: Reading) -> Reading:
 
 
 def _checked_samples(samples: Samples) -> Samples:
-    arrival_s, accel_g = np.asarray(samples.arrival_s, float), np.asarray(samples.accel_g, float)
+    arrival_s, accel_g = (
+        np.asarray(samples.arrival_s, float),
+        np.asarray(samples.accel_g, np.float32),
+    )
     taken_s = None if samples.taken_s is None else np.asarray(samples.taken_s, float)
     if arrival_s.ndim != 1 or (
         accel_g.shape != (len(arrival_s), 3) and accel_g.size + arrival_s.size
@@ -83,4 +86,6 @@ def _checked_samples(samples: Samples) -> Samples:
         raise ValueError(f"taken_s must have the shape of arrival_s, not {taken_s.shape}")
     if not isinstance(samples.sensor, int | np.integer):
         raise ValueError(f"its sensor must be a whole number, not {samples.sensor!r}")
-    return Samples(arrival_s, accel_g.reshape(-1, 3).astype(np.float32), samples.sensor, taken_s)
+    if arrival_s is samples.arrival_s and accel_g is samples.accel_g and taken_s is samples.taken_s:
+        return samples
+    return Samples(arrival_s, accel_g, samples.sensor, taken_s)

@@ -37,7 +37,7 @@ def morph(leaving: Audio, arriving: Audio) -> Audio:
     phase midway between its two. Both channels turn alike, which keeps the stereo image.
     """
     frames = leaving.shape[1]
-    window, fade_out, fade_in = _morph_shapes(frames)
+    window, half_window, rest = _morph_shapes(frames)
     both = np.empty((2, *leaving.shape), np.float32)
     np.multiply(leaving, window, out=both[0])
     np.multiply(arriving, window, out=both[1])
@@ -51,10 +51,10 @@ def morph(leaving: Audio, arriving: Audio) -> Audio:
     turn *= 1 / (np.abs(turn) + TINY)
     spectrum = old * turn + new * turn.conj()
     midway = np.fft.irfft(spectrum, frames, norm="ortho").astype(np.float32, copy=False)
-    midway *= window
-    midway *= np.float32(0.5)
-    midway += leaving * fade_out
-    midway += arriving * fade_in
+    midway *= half_window
+    middle = frames // 2
+    midway[:, :middle] += leaving[:, :middle] * rest[:middle]
+    midway[:, middle:] += arriving[:, middle:] * rest[middle:]
     return midway
 
 
@@ -66,12 +66,10 @@ def rise(frames: int) -> Audio:
 
 @cache
 def _morph_shapes(frames: int) -> tuple[Audio, Audio, Audio]:
-    """A window, and the two fades that sum to 1 with its square."""
+    """A window, half of it, and the fade out and in that sums to 1 with its square."""
     phase = np.pi * (np.arange(frames) + 0.5) / frames
     window = np.sin(phase).astype(np.float32)
-    rest = 1 - window**2
-    first_half = phase < np.pi / 2
-    return window, rest * first_half, rest * ~first_half
+    return window, window / 2, 1 - window**2
 
 
 def _mono(sound: Audio) -> Audio:

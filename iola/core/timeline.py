@@ -2,14 +2,14 @@
 
 from bisect import bisect_right
 from dataclasses import dataclass
+from typing import NamedTuple
 
 TICKS_PER_S = 100
 """The engine decides once a tick, so no decision depends on block size or sample rate."""
 TICK_S = 1 / TICKS_PER_S
 
 
-@dataclass(frozen=True, slots=True)
-class Timeline:
+class Timeline(NamedTuple):
     """A steady tempo that passes `beat` at `time_s`. The two conversions invert each other."""
 
     time_s: float

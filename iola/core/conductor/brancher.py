@@ -42,11 +42,13 @@ class Brancher:
         for rule in visit.section.rules:
             due = now_s >= visit.next_look_s.get(rule, 0.0)
             if not due:
-                self.idle_until_s = min(self.idle_until_s, visit.next_look_s[rule])
+                self.wake_by(visit.next_look_s[rule])
             elif holds(rule.when, visit, self.progress, pace, plays=inf):
                 events += self._weigh(visit, rule, now_s, pace, rate)
-                self.idle_until_s = now_s
         return events
+
+    def wake_by(self, time_s: float) -> None:
+        self.idle_until_s = min(self.idle_until_s, time_s)
 
     def _weigh(
         self, visit: Visit, rule: Rule, now_s: float, pace: Pace, rate: float
@@ -66,13 +68,16 @@ class Brancher:
         spare_s = left_s - notice_s - CUE_AHEAD_S - LEAST_NOTICE_S
         if spare_s > 0:
             # Looking again after a third of the time is safe at any change of pace.
-            visit.next_look_s[rule] = now_s + min(spare_s / 3, 1.0)
+            visit.next_look_s[rule] = look_s = now_s + min(spare_s / 3, 1.0)
+            self.wake_by(look_s)
             return self._missed(visit, rule, fill, beat, now_s, pace, rate) if fill else []
         last_chance = visit.branch.beat - EPSILON if visit.branch else inf
         if visit.is_last:
             last_chance = min(last_chance, visit.form.length + EPSILON)
         if beat >= last_chance or self.winner(visit, beat, pace) is not rule:
+            self.wake_by(now_s + (left_s - least_s) / 2)
             return []
+        self.wake_by(now_s)
         can_land = _can_land(visit.section, now_s, left_s * rate, pace)
         if fill and (pace.in_flux or not can_land) and self._can_wait(visit, rule, beat):
             return []

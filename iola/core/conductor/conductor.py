@@ -23,7 +23,7 @@ from iola.core.song import Song
 from iola.core.timeline import TICK_S
 
 DECISION_TICKS = 3
-"""Rules are weighed every third tick, which is well inside the notice that they need."""
+"""Rules are weighed and the groove is steered every third tick: well inside the notice needed."""
 
 
 class Conductor:
@@ -78,6 +78,10 @@ class Conductor:
     def tick(self, now_s: float, pace: Pace, step: Event | None) -> tuple[list[Cue], list[Event]]:
         plan, succession, events = self.plan, self.succession, []
         deciding = self._ticks % DECISION_TICKS == 0
+        self._ticks += 1
+        if not deciding and pace is self._pace and self._is_coasting(step):
+            succession.played_s += TICK_S
+            return self._play(now_s, pace, events)
         if succession.replacement and not plan.passages:
             self._arranger.song, succession.replacement = succession.replacement, None
         if not pace.walking or not self._pace.walking or pace.step != self._pace.step:
@@ -90,37 +94,48 @@ class Conductor:
             events += self._transport.start_or_stop(now_s, pace, self._pace.walking)
         if plan.passages:
             succession.played_s += TICK_S
-            self._steer(now_s, pace)
-            plan.align(self.groove.rate)
+            if deciding or not plan.is_plain:
+                self._steer(now_s, pace, deciding)
+                plan.align(self.groove.rate)
             if deciding and now_s >= self._brancher.idle_until_s:
                 events += self._decide(now_s, pace)
         rate = self.groove.rate
         if (song := self._arranger.song).stingers and is_on:
             events += self._stingers.tick(song, now_s, pace, step, rate)
-        events += self._crashes.tick(now_s, None if succession.walk_over else pace, rate, song.gain)
+        if self._crashes.due or not plan.is_plain:
+            events += self._crashes.tick(
+                now_s, None if succession.walk_over else pace, rate, song.gain
+            )
+        return self._play(now_s, pace, events)
+
+    def _is_coasting(self, step: Event | None) -> bool:
+        """Between decisions, with nothing to aim at or wait for, the music just moves on."""
+        return self.plan.is_plain and not (step or self._crashes.due or self._stingers.waiting)
+
+    def _play(self, now_s: float, pace: Pace, events: list[Event]) -> tuple[list[Cue], list[Event]]:
         self._layers.begin_tick(pace)
-        cues, played = plan.play(now_s, rate, self._layers)
+        cues, played = self.plan.play(now_s, self.groove.rate, self._layers)
         if played:
-            succession.song_over |= any(event.type == "end" for event in played)
+            self.succession.song_over |= any(event.type == "end" for event in played)
             self._note_arrival(pace)
-        self._ticks += 1
         self._pace = pace
         return cues, events + played
 
-    def _steer(self, now_s: float, pace: Pace) -> None:
+    def _steer(self, now_s: float, pace: Pace, deciding: bool) -> None:
         playing, groove = self.plan.passages[0], self.groove
         section, branch = playing.visit.section, playing.visit.branch
         if not pace.walking or self.succession.walk_over:
             groove.coast()
         elif section.follow != "lock":
-            groove.match(pace)
+            if deciding:
+                groove.match(pace)
         elif not self.plan.begun:
             steps_left = playing.seconds_to(playing.start, groove.rate) * groove.rate
             groove.aim(pace, now_s, steps_left, lead_s(section.lead, pace))
         elif branch and branch.fill:
             steps_left = self.plan.seconds_to(playing.visit, branch.beat, groove.rate) * groove.rate
             groove.aim(pace, now_s, steps_left)
-        else:
+        elif deciding:
             steps, led_s = playing.steps_at(playing.beat), now_s + lead_s(section.lead, pace)
             groove.lock(pace, led_s, steps, playing.fit.steps_per_beat)
 
@@ -143,7 +158,7 @@ class Conductor:
                 events += self._brancher.decide(visit, now_s, pace, rate)
         # Looking again after a third of the time is safe at any change of pace.
         idle_s = arranger.extend(now_s, pace.per_minute, rate) / 3 * (not replacement)
-        self._brancher.idle_until_s = min(self._brancher.idle_until_s, now_s + idle_s)
+        self._brancher.wake_by(now_s + idle_s)
         return events
 
     def _note_arrival(self, pace: Pace) -> None:

@@ -20,7 +20,7 @@ MOST_DOUBT = 1.4
 class Crashes:
     def __init__(self, plan: Plan, voices: Iterator[int]) -> None:
         self._plan, self._voices = plan, voices
-        self._due: list[tuple[Visit, Branch]] = []
+        self.due: list[tuple[Visit, Branch]] = []
         self._downbeats_s: dict[Branch, float] = {}
         """Each is followed until it has passed, and then remembered for a late foot."""
 
@@ -30,9 +30,9 @@ class Crashes:
         for visit, branch in plan.branches():
             if branch.fill and branch.fill.crash and not branch.crash_decided:
                 if branch not in self._downbeats_s:
-                    self._due.append((visit, branch))
+                    self.due.append((visit, branch))
                 self._downbeats_s[branch] = now_s + plan.seconds_to(visit, branch.beat, rate)
-        for visit, branch in self._due.copy():
+        for visit, branch in self.due.copy():
             if visit.branch is branch:
                 for_standing = branch.rule.when.walking is False
                 aimed = pace if visit.section.follow == "lock" and not for_standing else None
@@ -40,7 +40,7 @@ class Crashes:
                     continue
                 events.append(event)
             branch.crash_decided = True
-            self._due.remove((visit, branch))
+            self.due.remove((visit, branch))
             del self._downbeats_s[branch]
         return events
 

@@ -2,7 +2,6 @@
 
 from iola.core.pace.pace import Pace
 from iola.core.song import Lead
-from iola.core.timeline import TICK_S
 
 LOOSE_GAIN, TIGHT_GAIN = 0.64, 1.0
 """The share of a coming step's error that is made up by that step, at tightness 0 and 1."""
@@ -23,8 +22,8 @@ LAST_BEND_S = 0.05
 """This near the beat, its tempo is left alone."""
 MOST_CATCH_UP = 0.3
 """How far a beat may be from the walker's period."""
-MATCH_S = 1.5
-"""Where only the tempo follows, it does so in about this long."""
+MATCH_GAIN = 0.02
+"""Each time it is steered. Where only the tempo follows, it so takes about a second and a half."""
 MOST_FLEX = 0.2
 """How far a fill may depart from the pace to land its crash."""
 LATE_S, LATE_SLEW = 0.12, 0.008
@@ -61,7 +60,7 @@ class Groove:
 
     def match(self, pace: Pace) -> None:
         """Follow the pace, whatever the phase."""
-        self.jump(self._smooth + (pace.per_minute / 60 - self._smooth) * TICK_S / MATCH_S)
+        self.jump(self._smooth + (pace.per_minute / 60 - self._smooth) * MATCH_GAIN)
 
     def lock(self, pace: Pace, now_s: float, steps: float, steps_per_beat: float) -> None:
         """Follow pace and phase, given that the music is `steps` along its own grid of steps.

@@ -36,7 +36,7 @@ class Plan:
     @property
     def parts(self) -> list[Part]:
         """Oldest first, so that a note ends before its successor begins."""
-        if self._is_plain:
+        if self.is_plain:
             return [*self.ringing, self.passages[0].part]
         fills = [branch.fill_part for _, branch in self.branches() if branch.fill_part]
         return self.ringing + [passage.part for passage in self.passages] + fills
@@ -92,7 +92,7 @@ class Plan:
 
     def align(self, rate: float) -> None:
         """Line up everything that is yet to start behind what is playing."""
-        if self._is_plain:
+        if self.is_plain:
             return
         for before, passage in zip(self.passages, self.passages[1:], strict=False):
             assert before.end is not None
@@ -107,7 +107,7 @@ class Plan:
     def play(self, now_s: float, rate: float, layers: Layers) -> tuple[list[Cue], list[Event]]:
         events: list[Event] = []
         self.timeline = None
-        for _, branch in self.branches():
+        for _, branch in () if self.is_plain else self.branches():
             if branch.fill and branch.fill_part and not branch.fill_begun:
                 in_s = branch.fill_part.seconds_to(0.0, rate)
                 if in_s < TICK_S:
@@ -124,31 +124,29 @@ class Plan:
         return cues, events
 
     @property
-    def _is_plain(self) -> bool:
-        """One passage, with nothing decided after it. Most ticks are, and so are spared work."""
-        return len(self.passages) == 1 and self.passages[0].visit.branch is None
+    def is_plain(self) -> bool:
+        """One passage under way, with nothing decided after it. Most ticks are, and do less."""
+        return self.begun and len(self.passages) == 1 and self.passages[0].visit.branch is None
 
     def branches(self) -> list[tuple[Visit, Branch]]:
-        if self._is_plain:
-            return []
         return [(visit, visit.branch) for visit in self.visits if visit.branch]
 
     def _play_first(self, now_s: float, rate: float, events: list[Event]) -> bool:
         """Tell what the first passage does in this tick. True if it also ends in it."""
         passage = self.passages[0]
-        end = passage.last_beat if passage.end is None else passage.end
-        beat, reach = passage.beat, passage.beat_in(TICK_S, rate)
-        while reach > self._next_beat < end - EPSILON:
+        part, origin, end = passage.part, passage.origin, passage.end
+        beat, reach = origin + part.beat, origin + part.beat_in(TICK_S, rate)
+        while reach > self._next_beat < (passage.last_beat if end is None else end) - EPSILON:
             time_s = now_s + max(passage.seconds_to(self._next_beat, rate), 0.0)
             events += [replace(event, time_s=time_s) for event in passage.news]
             passage.news, self.begun = [], True
             events.append(self._beat_event(passage, time_s, (reach - beat) * 60 / TICK_S))
             self._next_beat = passage.visit.form.after(self._next_beat, "beat")
         if self.begun and self.timeline is None:
-            quarter = self._quarter(passage, beat)
-            per_minute = (reach - beat) * 4 / passage.visit.section.beat_unit * 60 / TICK_S
-            self.timeline = Timeline(now_s, quarter, per_minute)
-        if passage.end is None or reach <= end:
+            quarters = 4 / passage.visit.section.beat_unit
+            quarter = self._quarter_at_start + (beat - passage.start) * quarters
+            self.timeline = Timeline(now_s, quarter, (reach - beat) * quarters * 60 / TICK_S)
+        if end is None or reach <= end:
             return False
         self._hand_over(passage, end, now_s + max(passage.seconds_to(end, rate), 0.0), events)
         return True

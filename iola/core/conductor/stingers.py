@@ -36,7 +36,7 @@ class Stingers:
         self._marked_pace = 0.0
         self._counts: dict[str, int] = {}
         self._sounded_s: dict[str, float] = {}
-        self._waiting: dict[Stinger, str] = {}
+        self.waiting: dict[Stinger, str] = {}
 
     def tick(
         self,
@@ -48,7 +48,7 @@ class Stingers:
     ) -> list[Event]:
         moment = pace.walking, pace.step
         entry = self._plan.entry(rate)
-        if moment == self._moment and not (step or entry or self._waiting):
+        if moment == self._moment and not (step or entry or self.waiting):
             return []
         self._moment = moment
         happenings = self._happenings(pace) + (["step"] if step else [])
@@ -61,17 +61,15 @@ class Stingers:
                 count = self._counts[stinger.name] = self._counts.get(stinger.name, 0) + 1
                 rested = now_s - self._sounded_s.get(stinger.name, -inf) >= stinger.cooldown_s
                 if rested and count % stinger.every == 0:
-                    self._waiting[stinger] = REASONS[stinger.on].format(
-                        count=count, section=section
-                    )
+                    self.waiting[stinger] = REASONS[stinger.on].format(count=count, section=section)
         events = []
-        for stinger, reason in list(self._waiting.items()):
+        for stinger, reason in list(self.waiting.items()):
             if entry and stinger.on == "enter":
                 in_s = max(entry.seconds_to(entry.start, rate), 0.0)
             else:
                 in_s = self._due_in_s(stinger, now_s, pace, step, rate)
             if in_s < TICK_S:
-                del self._waiting[stinger]
+                del self.waiting[stinger]
                 sound = self._shuffler.deal(("stinger", stinger.name), stinger.sounds)
                 self._plan.ringing.append(Part.of_sound(sound, self._voices, in_s, song.gain))
                 self._sounded_s[stinger.name] = now_s

@@ -81,7 +81,7 @@ class PaceTracker:
         if self._grid and self._stale:
             self._stale = False
             self._look_ahead(self._grid)
-        if self._grid and self._presence.has_stopped(known_s, self.pace.period_s, self._stride):
+        if self._grid and self._presence.has_stopped(known_s, self._grid.period_s, self._stride):
             self._grid = None
             self._footfalls.clear()
             self.pace = self.pace._replace(walking=False, confidence=0.0, steadiness=0.0, trend=0.0)

@@ -22,9 +22,11 @@ MAX_QUEUE = 64
 QUEUE_EVIDENCE = 4.5
 """Standard deviations. Chance does not reach it, and a few seconds of walking do."""
 _EVIDENCE_KEPT = 0.99
-"""At each estimate, so a minute or two is remembered."""
+"""At each estimate, so a few minutes are remembered."""
 _JUMP_FLOOR_G = 0.01
 """About a sensor's noise."""
+_CONFIRMING_BURSTS = 10
+"""Enough, at each estimate, to keep watch on a queue that has been found."""
 _WANDER_BURSTS = 8
 _BASE_RATE_HZ = 12.5
 """Accelerometer chips run at this rate times a power of two."""
@@ -113,7 +115,9 @@ class LinkEstimator:
         fresh = [end for end in ends if self._weighed < end < len(self.jumps_g) - MAX_QUEUE - 2]
         if not fresh:
             return
-        first, self._weighed = fresh[0], fresh[-1]
+        self._weighed = fresh[-1]
+        fresh = fresh[-_CONFIRMING_BURSTS:] if self._queue else fresh
+        first = fresh[0]
         jumps = [math.log(jump_g + _JUMP_FLOOR_G) for jump_g in self.jumps_g[first:]]
         standing_out = [
             jump - (before + after) / 2

@@ -14,10 +14,10 @@ from iola.core.sensing.samples import PlainSamples, Row, Vector
 MAX_G = 64.0
 """Beyond any wearable accelerometer: a larger value is damage."""
 WILD_S = 5.0
-"""The first sample after a longer gap is dropped. If its stamp is wild, it would hide the rest."""
+"""The sample after a longer gap waits for the next to bear it out: a wild stamp would hide all."""
 MAX_HELD = 20_000
 FIRST_ESTIMATE_S = 0.25
-ESTIMATE_EVERY_S = 1.0
+ESTIMATE_EVERY_S = 2.0
 
 
 class SampleClock:
@@ -35,6 +35,7 @@ class SampleClock:
         """Where counting samples has got to."""
         self._given_s = -math.inf
         self._arrived_s = 0.0
+        self._suspect: tuple[float, Vector, float | None] | None = None
         self._rows: list[Row] = []
 
     def feed(self, samples: PlainSamples) -> list[Row]:
@@ -45,14 +46,29 @@ class SampleClock:
         for index, (arrival_s, (x, y, z)) in enumerate(pairs):
             if not (abs(x) < MAX_G > abs(y) and abs(z) < MAX_G and math.isfinite(arrival_s)):
                 continue
+            stated_s = stated[index] if stated else None
             before_s, self._arrived_s = self._arrived_s, arrival_s
+            if self._suspect:
+                self._release_suspect(arrival_s)
             if arrival_s - before_s > WILD_S:
-                continue
-            if stated:
-                self._give(min(arrival_s, stated[index]), (x, y, z), arrival_s)
-            else:
+                self._suspect = arrival_s, (x, y, z), stated_s
+            elif stated_s is None:
                 self._admit(arrival_s, (x, y, z))
+            else:
+                self._give(min(arrival_s, stated_s), (x, y, z), arrival_s)
         return rows
+
+    def _release_suspect(self, next_s: float) -> None:
+        assert self._suspect
+        (arrival_s, value, stated_s), self._suspect = self._suspect, None
+        if arrival_s > next_s:
+            return
+        given = len(self._rows)
+        if stated_s is None:
+            self._admit(arrival_s, value)
+        else:
+            self._give(min(arrival_s, stated_s), value, arrival_s)
+        self._rows[given:] = [(*row[:4], next_s) for row in self._rows[given:]]
 
     def _admit(self, arrival_s: float, value: Vector) -> None:
         (x, y, z), (x0, y0, z0) = value, self._previous
