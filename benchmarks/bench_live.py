@@ -24,7 +24,7 @@ from tests.rigs.processes import ROOT
 SONG = "crosswalk"
 STARTS = 4
 FLAT_MB = 5.0
-STALL_MS = 25
+STALL_MS = 30
 STALLER = f"""
 import ctypes, random, threading, time
 def stall(hold=ctypes.PyDLL(None).usleep):

@@ -74,7 +74,7 @@ class Controls:
             measurement=self._measurement,
             ending=player.ending,
             title=song.title if song else None,
-            playlist=self._supply.jukebox.status() if self._supply else None,
+            playlist=self._supply.jukebox.status(song) if self._supply else None,
         )
 
     def news(self, cursor: int = 0) -> News:

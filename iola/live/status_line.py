@@ -18,7 +18,8 @@ def describe(snapshot: Snapshot) -> str:
     parts = [
         f"pace {status.pace:.0f}" if status.pace and status.walking else "pace -",
         "paused" if snapshot.paused else state,
-        status.section and status.section + (f" {status.take_bpm:g}" if status.take_bpm else ""),
+        status.section and status.section + (f" {status.take_bpm:.4g}" if status.take_bpm else ""),
+        "loading" if playlist and playlist.changing else None,
         "song over" if status.song_over else None,
         f"read {playlist.count - playlist.unread}/{playlist.count}"
         if playlist and playlist.unread

@@ -54,8 +54,8 @@ class Supply:
                 elif status.place and not gave_way:
                     gave_way = True
                     self._worker.give_way()
-                if not jukebox.read_more():
-                    self.wake.wait(REST_S if status.place else REST_S / 10)
+                if jukebox.busy or not jukebox.read_more():
+                    self.wake.wait(REST_S if status.place and not jukebox.busy else REST_S / 10)
 
     def interrupt(self) -> None:
         self._closed = True

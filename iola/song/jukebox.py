@@ -21,6 +21,8 @@ from iola.song.track.song import remark
 RECALLED_AT_ONCE = 100
 CLOSE_ENOUGH, LONGEST_SEARCH_S = 0.05, 3.5
 """The first track is chosen once one needs no more warp than this, or the walk is this old."""
+TRACK_FADES_S = 5.0
+"""A track has this long to fade before another is loaded, so that only two are ever held."""
 
 Tell: TypeAlias = Callable[[SongAction, Song | None, Clips | None], object]
 
@@ -60,6 +62,8 @@ class PlaylistStatus:
     """The title of the song that is ready to follow."""
     more: bool
     """Another song is to follow, whether or not it is ready."""
+    changing: bool
+    """The song that was asked for is being loaded."""
     unread: int
     """How many songs are yet to have their pace found."""
 
@@ -92,19 +96,30 @@ class Jukebox:
         self._queued: int | None = None
         self._skipping = self._exhausted = False
         self._pace: float | None = None
+        self._crowded_until_s = 0.0
 
-    def status(self) -> PlaylistStatus:
-        playing, offered = self._playing, self._offered[-1:] if self._queued is not None else []
+    def status(self, song: Song | None = None) -> PlaylistStatus:
+        """`song` is the engine's, which may have begun since `choose` was last called."""
+        offered = self._offered
+        begun = [(place, each.title) for place, each in offered if each is song]
+        playing, title = begun[0] if begun else (self._playing, self._title)
+        offered = offered[-1:] if self._queued is not None and not begun else []
         unread = len(self._unrecalled) + len(self._unread)
         return PlaylistStatus(
             place=None if playing is None else playing + 1,
-            title=self._title,
+            title=title,
             count=len(self._entries),
             shuffle=self._order.shuffled,
             upcoming=offered[0][1].title if offered else None,
             more=bool(unread or offered or self._requests) or not self._exhausted,
+            changing=bool(self._requests),
             unread=unread,
         )
+
+    @property
+    def busy(self) -> bool:
+        """A change of song is under way, which `read_more` would hold up."""
+        return self._skipping or bool(self._requests)
 
     def ask_for(self, which: Literal["next", "previous"]) -> None:
         """After the last song, the next is the first again."""
@@ -147,14 +162,18 @@ class Jukebox:
                 self._offered = self._offered[index + 1 :]
                 self._queued = self._queued if self._offered else None
                 self._skipping = False
+                self._crowded_until_s = (
+                    status.time_s + TRACK_FADES_S * self._entries[place].is_track
+                )
                 self._began(place, song)
                 break
         self._pace = status.pace or self._pace
         if self._playing is None:
             self._start(status.time_s)
         elif not self._skipping and self._requests:
-            self._grant(self._requests.popleft())
-        elif not self._skipping:
+            self._grant(self._requests[0])
+            self._requests.popleft()
+        elif not self._skipping and (status.time_s >= self._crowded_until_s or status.song_over):
             self._queue_upcoming()
             if self._order.should_cross_over(status.time_s, status.pace):
                 self._skip()

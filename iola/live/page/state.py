@@ -12,6 +12,7 @@ from iola.live.view import News, Snapshot
 
 SHOWN_EVENTS = frozenset(
     {"beat", "footfall", "forecast", "mark", "section", "take", "fill", "stinger", "wait"}
+    | {"song", "no_crash"}
 )
 MAX_TRACE_POINTS = 200
 """In one state. The paper's gate may give half a second of a 200 Hz sensor at once."""

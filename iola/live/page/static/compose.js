@@ -10,6 +10,8 @@ const DECISIONS = {
   take: ({ bpm, pulse }) => `Take at ${Math.round(bpm)} bpm${pulse === "1:1" ? "" : `, ${pulse}`}`,
   fill: ({ name, to }) => `Fill ${name}, into ${to}`,
   stinger: ({ name }) => `Stinger ${name}`,
+  song: ({ title }) => `Song ${title}`,
+  no_crash: ({ fill }) => `No crash after ${fill}`,
   wait: () => "Waiting",
 };
 

@@ -90,7 +90,7 @@ export const whatFollows = ({ section, next_section }) =>
 function whatComesNext(state) {
   const { status, playlist } = state;
   if (isOver(state)) return playlist?.count > 1 ? "That was the last song" : "The song is over";
-  if (!status.section && status.song_over) return "Loading the next song";
+  if (playlist?.changing || (!status.section && status.song_over)) return "Loading the song";
   if (playlist?.unread) return `${playlist.count - playlist.unread} of ${playlist.count} songs read`;
   if (!status.section) return hasSongs(state) ? "Walk to start the music" : "";
   if (playlist?.upcoming && !status.next_section) return `then ${playlist.upcoming}`;
