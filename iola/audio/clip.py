@@ -38,7 +38,7 @@ class Clip:
         """A copy of some samples, unscaled, with silence wherever they lie outside the clip."""
         channels, length = self.samples.shape
         if start >= 0 and start + frames <= length:
-            return self.samples[:, start : start + frames].astype(np.float32)
+            return self.samples[:, start : start + frames].astype(np.float32, order="C")
         piece = np.zeros((channels, frames), np.float32)
         first, last = max(start, 0), min(start + frames, length)
         if first < last:

@@ -14,7 +14,7 @@ from iola.arrays import Audio
 from iola.core.errors import IolaError
 from iola.sound_file import RATES_HZ, SoundInfo
 
-CONTAINERS = "mov,aac,asf,matroska,amr"
+CONTAINERS = "mov,aac,asf,matroska,amr,caf,ogg,wav,avi"
 """A file's content picks its reader, and ffmpeg's playlist readers would open other files."""
 
 

@@ -2,9 +2,14 @@
 
 import mmap
 import tempfile
+import time
+import weakref
+from collections import deque
 from collections.abc import Iterable, Iterator
+from concurrent.futures import ThreadPoolExecutor
 from dataclasses import dataclass
-from typing import Any
+from threading import Thread
+from typing import IO
 
 import numpy as np
 from numpy.typing import NDArray
@@ -21,28 +26,19 @@ MOST_HELD_BYTES = 70_000_000
 """Six minutes of stereo at 48 kHz. A longer clip lives in a temporary file."""
 ONSET_PIECE_S, ONSET_MARGIN_S = 10.0, 0.25
 """The margin is longer than the past that an onset is judged against."""
-RELEASE_FRAMES = 2**20
+RELEASE_EVERY_S = 1.0
+BLOCKS_AHEAD = 12
 
 
 @dataclass(frozen=True, slots=True, eq=False)
 class PagedClip(Clip):
-    """Its samples are a mapped file, and what has been played is handed back to the system."""
-
     mapping: mmap.mmap
-
-    def cut(self, start: int, frames: int) -> Audio:
-        if start % RELEASE_FRAMES + frames >= RELEASE_FRAMES and hasattr(mmap, "MADV_DONTNEED"):
-            self.mapping.madvise(mmap.MADV_DONTNEED)
-        return Clip.cut(self, start, frames)
-
-    def __reduce__(self) -> tuple[Any, ...]:
-        return Clip, (self.samples, self.scale, self.rate_hz, self.onsets)
 
 
 def decode_long(stream: SoundStream, rate_hz: int) -> Clip:
     info, scale = stream.info, _scale(stream, rate_hz)
     onsets: list[Onset] = []
-    blocks = resampled(stream.blocks(), info.rate_hz, rate_hz, info.channels)
+    blocks = _ahead(resampled(_ahead(stream.blocks()), info.rate_hz, rate_hz, info.channels))
     pieces = (_rounded(block, scale) for block in _noting_onsets(blocks, rate_hz, onsets))
     if 2 * info.channels * info.duration_s * rate_hz <= MOST_HELD_BYTES:
         held = bytearray()
@@ -52,13 +48,37 @@ def decode_long(stream: SoundStream, rate_hz: int) -> Clip:
     try:
         with tempfile.TemporaryFile() as file:
             file.writelines(piece.tobytes() for piece in pieces)
-            file.flush()
-            mapping = mmap.mmap(file.fileno(), 0, access=mmap.ACCESS_READ)
+            mapping = mapped(file)
     except OSError as error:
         raise IolaError(
             f"Cannot decode {stream.path} into the temporary folder: {error.strerror}."
         ) from error
-    return PagedClip(_samples(mapping, info.channels), scale, rate_hz, tuple(onsets), mapping)
+    return Clip(_samples(mapping, info.channels), scale, rate_hz, tuple(onsets))
+
+
+def mapped(file: IO[bytes]) -> mmap.mmap:
+    """What has been played of it is handed back to the system's file cache, and takes no memory."""
+    file.flush()
+    mapping = mmap.mmap(file.fileno(), 0, access=mmap.ACCESS_READ)
+    if hasattr(mmap, "MADV_DONTNEED"):
+        Thread(target=_release_pages, args=[weakref.ref(mapping)], daemon=True).start()
+    return mapping
+
+
+def _release_pages(reference: weakref.ref[mmap.mmap]) -> None:
+    while (mapping := reference()) is not None:
+        mapping.madvise(mmap.MADV_DONTNEED)
+        del mapping
+        time.sleep(RELEASE_EVERY_S)
+
+
+def _ahead(blocks: Iterator[Audio]) -> Iterator[Audio]:
+    """Made in a thread of their own: decoding, resampling and onsets each take a like time."""
+    with ThreadPoolExecutor(1) as pool:
+        coming = deque(pool.submit(next, blocks, None) for _ in range(BLOCKS_AHEAD))
+        while (block := coming.popleft().result()) is not None:
+            coming.append(pool.submit(next, blocks, None))
+            yield block
 
 
 def _scale(stream: SoundStream, rate_hz: int) -> float:

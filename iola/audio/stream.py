@@ -2,7 +2,7 @@
 
 import os
 from collections.abc import Iterable, Iterator
-from contextlib import contextmanager, suppress
+from contextlib import contextmanager
 from dataclasses import dataclass
 from pathlib import Path
 
@@ -12,7 +12,7 @@ import soundfile
 from iola.arrays import Audio
 from iola.audio import ffmpeg
 from iola.core.errors import IolaError
-from iola.sound_file import SUFFIXES_TO_CONVERT, SoundInfo, foreign_format, probe
+from iola.sound_file import SUFFIXES_TO_CONVERT, ForeignSound, SoundInfo, probe
 
 BLOCK_FRAMES = 32_768
 """Few enough to stay in the processor's cache."""
@@ -48,8 +48,9 @@ class SoundStream:
 def open_sound(path: Path) -> SoundStream:
     try:
         info = probe(path)
-    except IolaError:
-        if not _is_for_ffmpeg(path):
+    except IolaError as error:
+        by_name = path.suffix.lower() in SUFFIXES_TO_CONVERT and os.access(path, os.R_OK)
+        if not (isinstance(error, ForeignSound) or by_name):
             raise
     else:
         with _opened(path) as file:
@@ -81,12 +82,6 @@ def resampled(
 def mono_of(block: Audio) -> Audio:
     """The sum of the sides."""
     return block[:, 0] + block[:, 1] if block.shape[1] > 1 else block[:, 0]
-
-
-def _is_for_ffmpeg(path: Path) -> bool:
-    with suppress(OSError), path.open("rb") as file:
-        return bool(foreign_format(file.read(12))) or path.suffix.lower() in SUFFIXES_TO_CONVERT
-    return False
 
 
 class _Forward(soundfile.SoundFile):  # type: ignore[misc]

@@ -11,6 +11,8 @@ QUIET_SHARE = 0.3
 """Under this share of a band's mean level, a rise counts for little."""
 EMPTY_SHARE = 0.003
 """A band this far under the loudest holds only noise."""
+FAINT_RISE = 0.03
+"""About a quarter of a decibel. A held note ripples by less."""
 CONTEXT_S = 4.0
 
 
@@ -30,7 +32,7 @@ def evened(accents: Times) -> Times:
     span = round(CONTEXT_S * FRAMES_PER_S)
     centred = accents - moving_mean(accents, span // 8)
     power = moving_mean(centred**2, span)
-    return np.asarray(centred / np.sqrt(power + 0.1 * power.mean(axis=0) + 1e-12))
+    return np.asarray(centred / np.sqrt(power + 0.1 * power.mean(axis=0) + FAINT_RISE**2))
 
 
 def moving_mean(values: Times, span: int) -> Times:

@@ -1,5 +1,7 @@
 """Laying an even grid on the accents, without yet asking which of its lines are the beats."""
 
+from dataclasses import dataclass
+
 import numpy as np
 
 from iola.arrays import Times
@@ -13,25 +15,41 @@ SLIPS = np.arange(-6, 7)
 """How many places the grid may move from one beat to the next."""
 SLIP_COST, SWERVE_COST = 0.08, 0.5
 """For the square of a slip, and for each place by which it differs from the last."""
-TRIPLET = 0.64
+STRAIGHT, TRIPLET = 0.54, 0.64
+"""Between these places for the off-beat, the swing is a light one."""
 
 
-def lay_grid(accents: Times, tempo: Tempo) -> tuple[Times, Times]:
-    """Times a beat apart, from before the track's start until after its end; and how firmly the
-    accents hold each in place, from 0 to 1."""
+@dataclass(frozen=True, slots=True)
+class Grid:
+    lines_s: Times
+    """A beat apart, from before the track's start until after its end."""
+    shifts: Times
+    """The shares of a beat after a line at which the beat might really fall."""
+    hold: Times
+    """How firmly the accents keep each line in place, from 0 to 1."""
+
+
+def lay_grid(accents: Times, tempo: Tempo) -> Grid:
     duration_s = len(accents) / FRAMES_PER_S
     seconds = np.arange(-4, duration_s + 5, 0.25)
     periods_s = np.interp(seconds, np.arange(len(tempo.periods_s)) * HOP_S, tempo.periods_s)
     counts = np.cumsum(0.25 / periods_s)
     grid_s = np.interp(np.arange(1, counts[-1]), counts, seconds)
 
-    # A louder off-beat must not pull the grid over, so the two are heard as one.
-    shifts = (0, 1 / 3, 2 / 3) if tempo.off_beat > TRIPLET else (0, tempo.off_beat)
-    scores = np.sum([by_beat(accents, grid_s, shift) for shift in shifts], axis=0)
-    lines, places = np.arange(len(grid_s)), _follow(scores / np.sqrt(len(shifts)))
+    # A louder off-beat must not pull the grid over, so it is heard as one with the beat.
+    heard: tuple[float, ...]
+    shifts: tuple[float, ...]
+    if tempo.off_beat > TRIPLET:
+        heard = shifts = (0, 1 / 3, 2 / 3)
+    elif tempo.off_beat > STRAIGHT:
+        heard, shifts = (0, tempo.off_beat), (0, 1 - tempo.off_beat, tempo.off_beat)
+    else:
+        heard, shifts = (0, 1 / 2), (0, 1 / 4, 1 / 2, 3 / 4)
+    scores = np.sum([by_beat(accents, grid_s, shift) for shift in heard], axis=0)
+    lines, places = np.arange(len(grid_s)), _follow(scores / np.sqrt(len(heard)))
     held = moving_mean(scores[lines, places.astype(np.intp) % PLACES], 3)
     hold = (held / max(float(np.median(held)), 1e-9) * 1.5 - 0.25).clip(0, 1)
-    return between(grid_s, lines + places / PLACES), hold
+    return Grid(between(grid_s, lines + places / PLACES), np.array(shifts), hold)
 
 
 def between(grid_s: Times, beats: Times) -> Times:

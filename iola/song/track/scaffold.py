@@ -59,6 +59,7 @@ def _lines(song: Song) -> Iterator[str]:
             yield f"      {meters}  # from bar {first + 1}"
         yield "    ]"
     yield f"    takes:\n      - audio: {_quoted('./' + song.path.name)}"
+    yield "        also_in: both  # half time and double time"
     if take.region_s:
         yield f"        region: {{from: {take.region_s[0]}, to: {take.region_s[1]}}}  # seconds"
     if section.follow == "free":

@@ -6,7 +6,7 @@ from iola.arrays import Times
 from iola.song.track import accents
 from iola.song.track.spectra import FRAMES_PER_S, NOTE_FRAMES_PER_S, NOTES, Spectra
 
-BASS_NOTES = 20
+OCTAVE, BASS_NOTES = 12, 20
 NEAR_FRAMES = np.arange(-2, 4)
 
 
@@ -17,14 +17,14 @@ class Signs:
         self._blows = blows / _usual(blows)
         levels = np.add.reduceat(spectra.bands, accents.REGISTERS, axis=1).astype(np.float64)
         self._levels = _running_sum(levels / _usual(levels))
-        classes = (NOTES[:, None] % 12 == np.arange(12)).astype(np.float64)
+        classes = (NOTES[:, None] % OCTAVE == np.arange(OCTAVE)).astype(np.float64)
         notes = spectra.notes.astype(np.float64)
         # A note stands out from its neighbours, and a drum does not.
         around = accents.moving_mean(notes.T, 7).T
         notes = np.maximum(notes - around, 0)
-        self._chords = _running_sum(notes[:, 12:] @ classes[12:])
-        self._bass = _running_sum(notes[:, :BASS_NOTES] @ classes[:BASS_NOTES])
-        self._notes = _running_sum(notes)
+        chords = notes[:, OCTAVE:] @ classes[OCTAVE:]
+        bass = notes[:, :BASS_NOTES] @ classes[:BASS_NOTES]
+        self._pitched = [_running_sum(each) for each in (chords, bass, notes)]
 
     def at(self, times_s: Times, periods_s: Times) -> Times:
         """(time, sign)."""
@@ -32,12 +32,20 @@ class Signs:
         near = near.clip(0, len(self.rises) - 1)
         rises, blows = self.rises[near].max(axis=1), self._blows[near].sum(axis=1)
         before, after = _sides(self._levels, FRAMES_PER_S, times_s, periods_s / 2)
-        changes = [
-            _change(*_sides(sums, NOTE_FRAMES_PER_S, times_s, periods_s * beats))
-            for sums in (self._chords, self._bass, self._notes)
-            for beats in (0.5, 2)
-        ]
+        changes = self._changes(times_s, periods_s, (0.5, 2))
         return np.column_stack([rises, blows / 5, np.log((after + 0.2) / (before + 0.2)), *changes])
+
+    def harmony(self, beats_s: Times) -> Times:
+        """How much the notes change at each beat. The mean is 1."""
+        change = np.sum(self._changes(beats_s, np.gradient(beats_s), (1, 2)), axis=0)
+        return np.asarray(change / (change.mean() + 1e-12))
+
+    def _changes(self, times_s: Times, periods_s: Times, spans: tuple[float, ...]) -> list[Times]:
+        return [
+            _change(*_sides(sums, NOTE_FRAMES_PER_S, times_s, periods_s * beats))
+            for sums in self._pitched
+            for beats in spans
+        ]
 
 
 def _usual(values: Times) -> Times:

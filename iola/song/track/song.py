@@ -31,7 +31,8 @@ def track_song(path: Path) -> Song:
         beat_map = BeatMap.steady(NOMINAL_BPM, from_s)
         bars = (NOMINAL_BAR_BEATS,) * max(1, int(beat_map.beat_at(to_s) / NOMINAL_BAR_BEATS))
     stem = Stem(MAIN_STEM, path, analysis.duration_s)
-    take = Take(analysis.bpm or NOMINAL_BPM, beat_map, (stem,), region_s=analysis.sound_s)
+    bpm = analysis.bpm or NOMINAL_BPM
+    take = Take(bpm, beat_map, (stem,), octaves=("half", "double"), region_s=analysis.sound_s)
     section = Section(
         SECTION,
         tuple(map(Fraction, bars)),

@@ -6,8 +6,6 @@ from iola.arrays import Times
 from iola.song.track.spectra import FRAMES_PER_S
 
 REACH_FRAMES = 3
-RISE_LAG_S = 0.003
-"""From the start of a hit to the peak of its rise."""
 SPANS = (1.5, 2.5, 4, 8, 16, 10_000)
 """Beats over which times are evened out. The last is a track played to a click."""
 TOLERANCE_S = 0.002
@@ -27,7 +25,7 @@ def settle(beats_s: Times, accents: Times) -> Times:
         for s, miss_s in zip(SPANS, misses_s, strict=True)
         if miss_s <= min(misses_s) + TOLERANCE_S
     )
-    return _evened(hits_s, weights, span, own_weight=1) - RISE_LAG_S
+    return _evened(hits_s, weights, span, own_weight=1)
 
 
 def _hits(beats_s: Times, accents: Times) -> tuple[Times, Times]:
