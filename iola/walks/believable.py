@@ -34,10 +34,12 @@ _FASTEST_S, _FASTEST_LOGGED_S = 0.15, 0.22
 """No feet keep up 400 steps a minute. Beside readings, 5 rows a second are already a sensor's."""
 _FEW_ROWS, _FEW_LOGGED_ROWS = 8, 4
 """Fewer are not judged by their timing. Four steps can start the music."""
+_SLOWEST_USUAL_S = 0.75
 _CLOCKS_S = np.array([0.25, 0.5, 1.0, 1.5, 2.0, 2.5, 3.0])
-_TICK_ERROR = 0.01
-"""A walker's steps scatter by 2 % or more, even on a treadmill."""
-_RHYTHM_ERROR, _RHYTHM_SHARE = 0.25, 0.4
+_TICK_ERROR, _TICK_SHARE = 0.01, 0.9
+"""So many of a logger's periods are so near its usual one. A steady walker's reach 0.8."""
+_RHYTHM_ERROR, _RHYTHM_SHARE = 0.25, 0.3
+"""Of strides, even a ragged indoor walk has this share near the one before. Chance gives 0.2."""
 
 
 def check_list(table: Table, time: int, times_s: Times, feet_named: bool, dated: bool) -> bool:
@@ -137,16 +139,20 @@ def _timed_reason(
 
 
 def _on_a_clock(steps_s: Times, step_s: float, may_be_simulated: bool) -> bool:
-    """A logger's stamps are even, or scatter about a round period and never stray from it."""
+    """A logger's stamps are even, or scatter about a round period and never stray from it.
+
+    A simulated walker is as even, so a column that has Iola's own name gets more of the doubt.
+    """
     usual_s = steps_s[np.abs(steps_s / step_s - 1) < 0.5]
     if not len(usual_s):
         return False
     round_period = bool((np.abs(usual_s.mean() / _CLOCKS_S - 1) < 2 * _TICK_ERROR).any())
-    if np.mean(np.abs(steps_s / step_s - 1) < _TICK_ERROR) > 0.75:
+    if np.mean(np.abs(steps_s / step_s - 1) < _TICK_ERROR) > _TICK_SHARE:
         return round_period or not may_be_simulated
     strays_s = np.cumsum(usual_s - usual_s.mean())
     on_period = bool((np.abs(usual_s.mean() / _CLOCKS_S - 1) < _TICK_ERROR / 2).any())
-    return on_period and not may_be_simulated and bool(strays_s.std() < usual_s.std())
+    simulated = may_be_simulated and step_s < _SLOWEST_USUAL_S
+    return on_period and not simulated and bool(strays_s.std() < usual_s.std())
 
 
 def _subject(table: Table, columns: list[int]) -> str:

@@ -1,9 +1,9 @@
 """Numbers and clock times, as they are spelled in the cells of a table."""
 
 import re
-from collections.abc import Iterable
 from contextlib import suppress
 from datetime import date, datetime
+from itertools import chain
 from math import isfinite, nan
 
 import numpy as np
@@ -35,16 +35,25 @@ _DAY_FORMATS = (
 )  # fmt: skip
 
 
-def grouping_mark(cells: Iterable[str]) -> str:
+def grouping_mark(rows: list[list[str]]) -> str:
     """The mark that parts thousands: the one that no cell uses for decimals. Empty if unsure."""
     decimal = {
         match[1]
-        for cell in cells
+        for cell in chain.from_iterable(rows)
         if len(cell) <= _LONGEST_CELL
         and (match := _DECIMAL.fullmatch(cell))
         and not re.fullmatch(r"[-+]?[1-9]\d{0,2}([.,]\d{3})+", cell)
     }
-    return {".": ",", ",": "."}[decimal.pop()] if len(decimal) == 1 else ""
+    if decimal:
+        return {".": ",", ",": "."}[decimal.pop()] if len(decimal) == 1 else ""
+    # Beside 877 in the same column, 1,052 is no fraction.
+    for column in zip(*rows, strict=True):
+        marks = [
+            match[1] for cell in column if (match := re.fullmatch(r"-?\d\d?([.,])\d{3}", cell))
+        ]
+        if len(marks) > 1 and any(re.fullmatch(r"-?[1-9]\d\d", cell) for cell in column):
+            return marks[0]
+    return ""
 
 
 def number(cell: str, grouping: str = "") -> float:

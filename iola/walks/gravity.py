@@ -37,6 +37,7 @@ _STEADY_SHARE = 0.4
 """With gravity the mean vector is much of an average sample. Without, it is a small part."""
 _REST_S, _REST_SPREAD = 0.15, 0.06
 """A walker's foot lies about this still, for this long, in each stride."""
+_LONG_REST_SHARE = 0.25
 _FEWEST_COUNTS = 14
 """Eight bits over 8 g either way make 16 to a g. Fewer may be m/s2."""
 _CHIP_ERROR = 0.12
@@ -145,6 +146,9 @@ def _gravity(window: Vectors, times_s: Times) -> tuple[float, bool]:
     spreads = np.linalg.norm(moments.std(axis=1), axis=1)
     # A runner in flight is steady too, but weightless.
     resting = (spreads < _REST_SPREAD * sizes) & (sizes > _STEADY_SHARE * mean)
+    if resting.mean() < _LONG_REST_SHARE:
+        # A swing is steady at its heaviest, too.
+        resting &= sizes < max((1 + _CHIP_ERROR) * mean, 1.05 * _median(sizes))
     return (_median(sizes[resting]), True) if resting.any() else (mean, False)
 
 

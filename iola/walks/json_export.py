@@ -6,10 +6,11 @@ becomes a table, and the one with three axes of acceleration is taken.
 
 import json
 import re
-from collections.abc import Iterator
+from collections import ChainMap
+from collections.abc import Iterable, Iterator, Sequence
 from dataclasses import dataclass, field
 from functools import lru_cache
-from itertools import chain
+from itertools import chain, islice
 from typing import IO, Any
 
 import numpy as np
@@ -22,10 +23,11 @@ from iola.walks.sheets import MAX_COLUMNS, Sheet, best_named, cell_text
 MAX_CHARACTERS = 250_000_000
 MAX_VALUES = 10_000_000
 """Half an hour of seven sensors at 100 Hz. More would not fit in a gigabyte."""
-MAX_CONTAINERS = 2_000_000
+MAX_RECORDS = 2_000_000
 MAX_LISTS = 1000
 
-_BETWEEN = re.compile(r"[\s,]*")
+_BETWEEN = re.compile(r"(?:[\s,]++|(?://|#|```).*+)*+")
+"""Comments and fences get in when JSON is pasted from elsewhere."""
 _TAGS = (
     "sensor", "name", "type", "sensorName", "sensorType", "sensor_name", "sensor_type",
     "dataType", "data_type", "kind",
@@ -59,18 +61,22 @@ def _text(stream: IO[str], name: str) -> str:
         text += piece
         values += piece.count(",")
         containers += piece.count("{") + piece.count("[")
-        if len(text) > MAX_CHARACTERS or values > MAX_VALUES or containers > MAX_CONTAINERS:
-            raise IolaError(
-                f"{name} is over the limit for JSON: {MAX_CHARACTERS // 10**6} MB, {MAX_VALUES:,} "
-                f"values, or {MAX_CONTAINERS:,} objects and lists. Export it as CSV."
-            )
+        if len(text) > MAX_CHARACTERS or values > MAX_VALUES or containers > MAX_RECORDS:
+            raise _over_the_limit(name)
     return text
+
+
+def _over_the_limit(name: str) -> IolaError:
+    return IolaError(
+        f"{name} is over the limit for JSON: {MAX_CHARACTERS // 10**6} MB, {MAX_VALUES:,} values "
+        f"or {MAX_RECORDS:,} records. Export it as CSV."
+    )
 
 
 def _documents(text: str) -> Iterator[Any]:
     """The records of an outermost list, or of JSON Lines, one at a time. The last may be cut."""
     decode = json.JSONDecoder().raw_decode
-    opened = re.match(r"\s*\[(?=\s*\{)", text)
+    opened = re.compile(rf"{_BETWEEN.pattern}\[(?=\s*\{{)").match(text)
     at, count = opened.end() if opened else 0, 0
     while (gap := _BETWEEN.match(text, at)) and (at := gap.end()) < len(text):
         if opened and text[at] == "]":
@@ -95,7 +101,8 @@ class _Outer:
     """What the object around a list says of it."""
 
     scalars: dict[str, Any] = field(default_factory=dict)
-    lists: dict[str, list[Any]] = field(default_factory=dict)
+    names: dict[int, list[str]] = field(default_factory=dict)
+    """For the columns of bare rows, by their number."""
 
 
 @dataclass(slots=True)
@@ -144,6 +151,7 @@ class _Tables:
     def __init__(self, name: str) -> None:
         self._name = name
         self._tables: dict[str, _Table] = {}
+        self._rows = self._cells = 0
 
     def visit(self, value: Any, path: str, outer: _Outer) -> None:
         if isinstance(value, dict):
@@ -158,38 +166,45 @@ class _Tables:
                     self._record(item, path, outer)
         elif isinstance(value[0], list):
             rows = [row for row in value if isinstance(row, list)]
-            self._add(path, outer, _column_names(outer, len(rows[0])), rows)
+            self._add(path, outer, outer.names.get(len(rows[0]), []), rows, len(rows))
         else:
-            self._add(path, outer, [], [[item] for item in value])
+            self._add(path, outer, [], zip(value), len(value))
 
     def _record(self, record: dict[str, Any], path: str, outer: _Outer) -> None:
+        if not record:
+            return
         for key in _TAGS:
-            if isinstance(tag := record.get(key), str) and _names_sensor(tag, key):
+            if isinstance(tag := record.get(key), str) and _names_sensor(tag[:_LONGEST_NAME], key):
                 path = _joined(path, tag.rpartition(".")[2])
                 del record[key]
                 break
-        own = _Outer()
-        _flatten(record, "", own)
+        scalars: dict[str, Any] = {}
+        lists: dict[str, list[Any]] = {}
+        _flatten(record, "", scalars, lists)
+        if len(scalars) + len(lists) > MAX_COLUMNS:
+            raise self._too_many_keys()
+        if lists:
+            around = ChainMap(scalars, outer.scalars)
+            keys = islice(chain(scalars, outer.scalars), _MOST_TITLES)
+            self._lists(lists, path, {key: around[key] for key in keys})
+        if scalars:
+            table = self._table(path, outer, scalars, 1)
+            table.lines.append("\t".join(map(cell_text, map(scalars.get, table.columns))))
+
+    def _lists(self, lists: dict[str, list[Any]], path: str, scalars: dict[str, Any]) -> None:
+        """Plain lists of one length are the columns of one table."""
         by_length: dict[int, dict[str, list[Any]]] = {}
-        for key, items in own.lists.items():
+        for key, items in lists.items():
             if not isinstance(items[0], dict | list):
                 by_length.setdefault(len(items), {})[key] = items
-        inner = own
-        if own.lists and outer.scalars:
-            inner = _Outer(
-                dict(list(outer.scalars.items())[:_MOST_TITLES]) | own.scalars, own.lists
-            )
-        for key, items in own.lists.items():
+        names = {len(items): found for items in lists.values() if (found := _column_names(items))}
+        for key, items in lists.items():
             if isinstance(items[0], dict | list):
-                self.visit(items, _joined(path, key), _Outer(inner.scalars, inner.lists))
+                self.visit(items, _joined(path, key), _Outer(scalars, names))
                 self._stamp(_joined(path, key), by_length.get(len(items), {}))
-        for columns in by_length.values():
-            where = _joined(path, next(iter(columns)))
-            rows = zip(*columns.values(), strict=True)
-            self._add(where, _Outer(inner.scalars), list(columns), rows)
-        if own.scalars:
-            table = self._table(path, outer, own.scalars)
-            table.lines.append("\t".join([cell_text(own.scalars.get(at)) for at in table.columns]))
+        for length, columns in by_length.items():
+            where, rows = _joined(path, next(iter(columns))), zip(*columns.values(), strict=True)
+            self._add(where, _Outer(scalars), list(columns), rows, length)
 
     def _stamp(self, path: str, columns: dict[str, list[Any]]) -> None:
         """A list of samples may have its times in a list beside it."""
@@ -198,33 +213,38 @@ class _Tables:
             table.packet_time = time
             table.packets.update(enumerate(columns[time], first))
 
-    def _add(self, path: str, outer: _Outer, names: list[str], rows: Any) -> None:
-        table = self._table(path, outer, dict.fromkeys(names))
+    def _add(
+        self, path: str, outer: _Outer, names: list[str], rows: Iterable[Sequence[Any]], count: int
+    ) -> None:
+        table = self._table(path, outer, dict.fromkeys(names), count)
         if names and list(table.columns)[: len(names)] != names:
             named = (dict(zip(names, row, strict=False)) for row in rows)
             rows = ([row.get(name) for name in table.columns] for row in named)
         table.lines.extend("\t".join(map(cell_text, row[: MAX_COLUMNS + 1])) for row in rows)
 
-    def _table(self, path: str, outer: _Outer, names: dict[str, Any]) -> _Table:
+    def _table(self, path: str, outer: _Outer, names: dict[str, Any], count: int) -> _Table:
+        """The one that is about to get `count` more rows."""
         if (table := self._tables.get(path)) is None:
             if len(self._tables) >= MAX_LISTS:
                 raise IolaError(f"{self._name} is JSON with over {MAX_LISTS:,} different lists.")
             table = self._tables[path] = _Table()
-            first = list(outer.scalars.items())[:_MOST_TITLES]
-            table.titles = [f"{key}: {cell_text(value)}" for key, value in first]
+            table.titles = [f"{key}: {cell_text(value)}" for key, value in outer.scalars.items()]
         if not names.keys() <= table.columns.keys():
             table.columns |= dict.fromkeys(names)
             if len(table.columns) > MAX_COLUMNS:
-                raise IolaError(f"{self._name} is JSON with over {MAX_COLUMNS:,} keys to a record.")
-        if outer.scalars:
-            # Only a packet's first row takes its stamp.
-            if times := [key for key in outer.scalars if _is_time(key)]:
-                table.packet_time = (
-                    times[-1] if table.packet_time not in times else table.packet_time
-                )
-                table.packets[len(table.lines)] = outer.scalars[table.packet_time]
-            outer.scalars = {}
+                raise self._too_many_keys()
+        self._rows += count
+        self._cells += count * len(table.columns) + len(outer.scalars)
+        if self._rows > MAX_RECORDS or self._cells > MAX_VALUES:
+            raise _over_the_limit(self._name)
+        if time := next(filter(_is_time, outer.scalars), None):
+            table.packet_time = time
+            table.packets[len(table.lines)] = outer.scalars[time]
+        outer.scalars = {}  # Only a packet's first row takes its stamp.
         return table
+
+    def _too_many_keys(self) -> IolaError:
+        return IolaError(f"{self._name} is JSON with over {MAX_COLUMNS:,} keys to a record.")
 
     def best(self) -> Sheet:
         tables = self._tables
@@ -254,22 +274,22 @@ class _Tables:
         return own[found[0]].sheet(_last_name(found[0]))
 
 
-def _flatten(record: dict[str, Any], prefix: str, into: _Outer) -> None:
+def _flatten(
+    record: dict[str, Any], prefix: str, scalars: dict[str, Any], lists: dict[str, list[Any]]
+) -> None:
     for key, value in record.items():
         name = _joined(prefix, key, " ") if prefix or len(key) > _LONGEST_NAME else key
-        if isinstance(value, dict):
+        if not isinstance(value, (dict, list)):
+            scalars[name] = value
+        elif isinstance(value, dict):
             if (listed := _as_list(value)) is None:
-                _flatten(value, name, into)
+                _flatten(value, name, scalars, lists)
             else:
-                into.lists[name] = listed
-        elif not isinstance(value, list):
-            into.scalars[name] = value
+                lists[name] = listed
         elif len(value) == 3 and isinstance(value[0], int | float) and _may_be_vector(name):
-            into.scalars |= {
-                f"{name} {axis}": item for axis, item in zip("xyz", value, strict=True)
-            }
+            scalars |= {f"{name} {axis}": item for axis, item in zip("xyz", value, strict=True)}
         elif value:
-            into.lists[name] = value
+            lists[name] = value
 
 
 def _as_list(record: dict[str, Any]) -> list[Any] | None:
@@ -280,19 +300,16 @@ def _as_list(record: dict[str, Any]) -> list[Any] | None:
     return list(record.values()) if listed else None
 
 
-def _column_names(outer: _Outer, width: int) -> list[str]:
+def _column_names(items: list[Any]) -> list[str]:
     """Rows that are bare lists may have their names in a list beside them."""
-    for items in outer.lists.values():
-        if len(items) == width <= MAX_COLUMNS:
-            names = [
-                f"{item.get('name')} ({item.get('units', item.get('unit', ''))})"
-                if isinstance(item, dict) and isinstance(item.get("name"), str)
-                else item
-                for item in items
-            ]
-            if all(isinstance(name, str) for name in names) and len(set(names)) == width:
-                return [cell_text(name) for name in names]
-    return []
+    names = []
+    for item in items[: MAX_COLUMNS + 1]:
+        if isinstance(item, dict) and isinstance(item.get("name"), str):
+            item = f"{item['name']} ({cell_text(item.get('units', item.get('unit')))})"
+        if not isinstance(item, str):
+            return []
+        names.append(cell_text(item))
+    return names if len(set(names)) == len(items) else []
 
 
 def _joined(path: str, key: str, mark: str = "\t") -> str:
@@ -308,7 +325,7 @@ def _last_name(path: str) -> str:
 @lru_cache(maxsize=1024)
 def _names_sensor(tag: str, key: str) -> bool:
     """Otherwise a `type` or `name` is an ordinary column, such as which foot it was."""
-    name = words(tag[:_LONGEST_NAME])
+    name = words(tag)
     if key.startswith("sensor"):
         return not says(r"left|right|\d+", name) or says(r"\w*acc\w*", name)
     return says(r"\w*acc\w*|location|baro\w*|light", name) or is_other_sensor(name)

@@ -111,6 +111,8 @@ def _delimiter(lines: list[str]) -> str:
         return "\t"  # There is one column, so any delimiter but the comma will do.
 
     def merit(delimiter: str) -> tuple[int, bool]:
+        if delimiter == " " and all(re.search(r'[,;\t|]"[^"]* [^"]*"', row) for row in rows):
+            return 0, False  # The spaces are inside quoted cells.
         values = (sum(map(is_value, split(row, delimiter)[:MAX_COLUMNS])) for row in rows)
         return median_high(values), delimiter != " " and any(delimiter in row for row in rows)
 

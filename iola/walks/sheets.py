@@ -34,5 +34,6 @@ def best_named(names: Sequence[str]) -> list[int]:
 
 def cell_text(value: object) -> str:
     if isinstance(value, str):
-        return value[:_LONGEST_CELL].translate(_SPACES)
-    return repr(value) if isinstance(value, int | float) else ""
+        text = value[:_LONGEST_CELL]
+        return text if text.isprintable() and '"' not in text else text.translate(_SPACES)
+    return repr(value) if isinstance(value, (int, float)) else ""

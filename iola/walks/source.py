@@ -94,7 +94,7 @@ def _from_text(text: IO[str], start: bytes, name: str, stem: str) -> Source:
     refuse_binary(start, name)
     opening = decode(start)
     refuse_markup(opening, name)
-    if not _JSON.match(opening):
+    if not _JSON.match(re.sub(r"(?m)^\s*(//|#|```).*", "", opening)):
         return Source(name, stem, _pieces(text, name))
     from iola.walks.json_export import read_json
 

@@ -61,7 +61,7 @@ class Table:
         self._head_lines = list(islice(filter(None, lines[layout.start :]), _HEAD_LINES))
         self._heads: dict[int, Times] = {}
         self.header, self.sample, self.width = layout.header, layout.sample, layout.width
-        self.grouping = grouping_mark(cell for row in self.sample for cell in row)
+        self.grouping = grouping_mark(self.sample)
         self._delimiter, self._first_line = layout.delimiter, layout.start + 1
         self._pieces = chain(["\n".join(lines[layout.start :])], pieces)
 

@@ -20,9 +20,11 @@ MAX_XLS_BYTES = 50_000_000
 MAX_SHEET_BYTES = 400_000_000
 MAX_PART_BYTES = 30_000_000
 """For the parts that are held whole, such as the workbook's strings."""
-_MOST_PACKED, _SMALL_BYTES = 100, 1_000_000
+_MOST_PACKED, _SMALL_BYTES = 40, 1_000_000
 """Worksheets shrink about tenfold in their zip. A large part that shrinks this much is filler."""
 _MAX_ROWS = 1 << 20
+_MOST_EMPTY, _EMPTY_TO_A_VALUE = 1_000_000, 20
+"""Empty cells and other elements take time to read, so only so many may come with the values."""
 _MAX_DEPTH = 50
 _MAX_SHEETS = 100
 _XLS_NUMBER_TYPES = (2, 3)
@@ -124,6 +126,10 @@ def read_xlsx(archive: ZipFile, name: str) -> Sheet:
     return _chosen([sheet.get("name", "") for sheet in sheets], lines_of, name)
 
 
+class _NearlyEmpty(Exception):
+    pass
+
+
 class _Handler:
     """Takes a part's elements, by their names less any prefix."""
 
@@ -176,6 +182,10 @@ def _parsed(
                 del handler.texts[:-10]
                 yield
             parser.Parse(b"", True)
+        except _NearlyEmpty as error:
+            raise IolaError(
+                f"{name} has a sheet of little but empty cells. Save it as CSV."
+            ) from error
         except (expat.ExpatError, ValueError, LookupError) as error:
             raise _damaged(name) from error
         yield
@@ -217,15 +227,20 @@ class _Rows(_Handler):
         self.lines: list[str] = []
         self._strings = strings
         self._cells: list[str] = []
-        self._row = self._written = 0
+        self._row = self._written = self._waste = 0
         self._shared = False
 
     def start(self, tag: str, attributes: dict[str, str]) -> None:
         self.texts.clear()
+        self._waste += 1
+        if self._waste > _MOST_EMPTY:
+            raise _NearlyEmpty
         if tag == "c":
             self._shared = attributes.get("t") == "s"
             column = _column(attributes.get("r", "").rstrip("0123456789")[:4])
-            self._cells += repeat("", max(min(column, MAX_COLUMNS) - len(self._cells), 1))
+            count = max(min(column, MAX_COLUMNS) - len(self._cells), 1)
+            self._cells += repeat("", count)
+            self._waste += count
         elif tag == "row":
             self._row = int(attributes.get("r", self._row + 1))
             if self._row > _MAX_ROWS:
@@ -234,6 +249,7 @@ class _Rows(_Handler):
     def end(self, tag: str) -> None:
         if tag in ("v", "t") and self._cells:
             text = "".join(self.texts)
+            self._waste -= _EMPTY_TO_A_VALUE
             self._cells[-1] += self._strings[int(text)] if self._shared else cell_text(text)
         elif tag == "row":
             if any(self._cells):

@@ -28,6 +28,7 @@ def table(header, row, times_s):
         ("timestamp,steps", "{ms},{i}", FEET_S),
         ("timestamp,steps", "{ms},1", FEET_S),
         ("time,contact (ms)", "{t},6{n}", FEET_S),
+        ("time,note", '{t},"at 7 km, 13 min, 21 m up"', FEET_S),
         ("time,activity", "{t},walking", FEET_S),
         ("", "{t},0.{n}", FEET_S),
         ("", "{t}", EVEN_S),

@@ -98,6 +98,7 @@ def test_json_may_be_indented_packed_in_lines_or_cut(tmp_path):
     indented = json.dumps(RECORDS, indent=2)
     assert_clean(read(tmp_path, gzip.compress(indented.encode("utf-16"))))
     assert_clean(read(tmp_path, zipped({"a/walk.json": indented})))
+    assert_clean(read(tmp_path, f"// My walk\n{indented}\n"))
     assert_clean(read(tmp_path, indented[:-20]), rows=slice(399))
     assert_clean(read(tmp_path, list(map(json.dumps, RECORDS))))
     assert_clean(read(tmp_path, list(map(json.dumps, DOCUMENTS["bare rows"]))))
@@ -226,8 +227,9 @@ def with_sheet(xml):
         ('<a><row r="999999999"><c><v>1</v></c></row></a>', "damaged"),
         ('<a><row><c t="s"><v>7</v></c></row></a>', "damaged"),
         ("<a>" + "<b/>" * 1_000_000, "over the limit"),
+        ("<a>" + '<row><c r="ZZZ1"/></row>' * 2000, "empty cells"),
     ],
-    ids=["entity", "deep", "far row", "lost string", "filler"],
+    ids=["entity", "deep", "far row", "lost string", "filler", "far cells"],
 )
 def test_a_sheet_that_no_spreadsheet_wrote_is_refused(tmp_path, xml, cause):
     with pytest.raises(IolaError, match=cause):

@@ -108,6 +108,13 @@ def test_raw_counts_are_scaled_by_gravity(tmp_path, per_g, header):
     assert f"{per_g} counts make 1 g" in walk.notes[0]
 
 
+@pytest.mark.parametrize("mark", ",.")
+def test_counts_may_have_their_thousands_parted(tmp_path, mark):
+    counts = np.rint(ACCEL_G * 4096)
+    content = text("ms;x;y;z", "{t:,.0f};{x:,.0f};{y:,.0f};{z:,.0f}", counts, lambda t: t * 1000)
+    assert_clean(read(tmp_path, content.replace(",", mark)))
+
+
 def test_a_scale_that_is_no_power_of_two_is_measured_at_rest(tmp_path):
     accel_g = np.where(TIMES_S[:, None] < 1, [0, 0.6, 0.8], ACCEL_G)
     assert "340 counts" in read(tmp_path, text(accel=np.rint(accel_g * 340))).notes[0]
