@@ -2,6 +2,7 @@
 
 import gzip
 import io
+import json
 import os
 import subprocess
 import sys
@@ -10,6 +11,7 @@ import time
 import tracemalloc
 import zipfile
 from collections.abc import Callable, Iterator
+from functools import partial
 from pathlib import Path
 
 import numpy as np
@@ -22,6 +24,7 @@ from iola.walks.read import load_walk
 MEMORY_CAP_BYTES = 1 << 30
 CPU_CAP_S = 10
 HOUR_ROWS = 3600 * 200
+EXPORT_ROWS = 600 * 100
 _HEADER = b"time_s,x_g,y_g,z_g\n"
 
 
@@ -30,6 +33,7 @@ def measure() -> Iterator[Figure]:
     yield Figure("Load crosswalk, without decoding", f"{song_s:.3f} s")
     with tempfile.TemporaryDirectory() as scratch:
         yield from _hour(Path(scratch))
+        yield from _exports(Path(scratch))
         if sys.platform == "linux":
             yield from _refusals(Path(scratch))
     paper = data_folder() / "walks/iolawalker/test200hz.csv"
@@ -60,6 +64,19 @@ def _hour(folder: Path) -> Iterator[Figure]:
     peak_bytes = tracemalloc.get_traced_memory()[1]
     tracemalloc.stop()
     yield Figure("  memory at its peak", f"{peak_bytes / 1e6:.0f} MB")
+
+
+def _exports(folder: Path) -> Iterator[Figure]:
+    accel_g = np.random.default_rng(0).normal([0, 0, 1], 0.3, (EXPORT_ROWS, 3))
+    rows = np.column_stack([np.arange(EXPORT_ROWS) / 100, accel_g]).tolist()
+    records = [dict(zip(("time", "x", "y", "z"), row, strict=True)) for row in rows]
+    cells = ("".join(f"<c><v>{value}</v></c>" for value in row) for row in rows)
+    sheet = "".join(f"<row>{row}</row>" for row in cells)
+    files = {"JSON": json.dumps(records).encode(), "XLSX": _workbook(f"<a>{sheet}</a>".encode())}
+    for kind, content in files.items():
+        (path := folder / "export").write_bytes(content)
+        spent_s = _least_cpu_s(partial(load_walk, path))
+        yield Figure(f"Read ten minutes at 100 Hz from {kind}", f"{spent_s:.2f} s")
 
 
 def _oversized(folder: Path) -> Iterator[tuple[str, str, bytes]]:

@@ -54,25 +54,6 @@ def _parsed_unit(_: click.Context, __: click.Parameter, text: str | None) -> str
         raise click.BadParameter(str(error)) from error
 
 
-def walk_options(command: _Command) -> _Command:
-    """Adds `rate_hz` and `unit`, for `load_walk`."""
-    return _together(
-        click.option(
-            "--rate",
-            "rate_hz",
-            type=Number(10, 10_000),
-            metavar="HZ",
-            help="Samples a second, for a table that has no times.",
-        ),
-        click.option(
-            "--unit",
-            callback=_parsed_unit,
-            metavar="g|mg|m/s2|COUNTS",
-            help="The unit of acceleration, or the raw counts that make 1 g.",
-        ),
-    )(command)
-
-
 @dataclass(frozen=True)
 class WalkReader:
     """Reads a walk as the flags ask, and tells the user what was assumed. It pickles."""
@@ -99,13 +80,27 @@ def reader_options(command: Callable[..., Any]) -> Callable[..., Any]:
     ) -> Any:
         return command(read_walk=WalkReader(rate_hz, unit, columns), **others)
 
-    columns_option = click.option(
-        "--columns",
-        metavar="TIME,X,Y,Z",
-        help="Which columns to read, by name or number. X,Y,Z will do, or a list's TIME. "
-        "TIME may end in its unit, as in 4:ms.",
-    )
-    return walk_options(columns_option(gathered))
+    return _together(
+        click.option(
+            "--rate",
+            "rate_hz",
+            type=Number(10, 10_000),
+            metavar="HZ",
+            help="Samples a second, for a table that has no times.",
+        ),
+        click.option(
+            "--unit",
+            callback=_parsed_unit,
+            metavar="g|mg|m/s2|COUNTS",
+            help="The unit of acceleration, or the raw counts that make 1 g.",
+        ),
+        click.option(
+            "--columns",
+            metavar="TIME,X,Y,Z",
+            help="Which columns to read, by name or number. X,Y,Z will do, or a list's TIME. "
+            "TIME may end in its unit, as in 4:ms.",
+        ),
+    )(gathered)
 
 
 placement_option = click.option(

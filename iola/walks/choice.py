@@ -58,7 +58,7 @@ def choose_columns(table: Table, given: Overrides) -> Choice:
 
 
 def _found(table: Table, axes: Axes | None, given: Overrides) -> Choice:
-    time = find_time(table)
+    time = None if axes and given.rate_hz and not table.header else find_time(table)
     axes = axes or find_axes(table)
     if axes and time in axes.columns:
         time = None

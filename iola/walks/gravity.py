@@ -146,7 +146,7 @@ def _gravity(window: Vectors, times_s: Times) -> tuple[float, bool]:
     spreads = np.linalg.norm(moments.std(axis=1), axis=1)
     # A runner in flight is steady too, but weightless.
     resting = (spreads < _REST_SPREAD * sizes) & (sizes > _STEADY_SHARE * mean)
-    if resting.mean() < _LONG_REST_SHARE:
+    if 0 < resting.sum() < _LONG_REST_SHARE * len(resting):
         # A swing is steady at its heaviest, too.
         resting &= sizes < max((1 + _CHIP_ERROR) * mean, 1.05 * _median(sizes))
     return (_median(sizes[resting]), True) if resting.any() else (mean, False)

@@ -5,9 +5,8 @@ becomes a table, and the one with three axes of acceleration is taken.
 """
 
 import json
-import re
 from collections import ChainMap
-from collections.abc import Iterable, Iterator, Sequence
+from collections.abc import Iterable, Sequence
 from dataclasses import dataclass, field
 from functools import lru_cache
 from itertools import chain, islice
@@ -17,17 +16,12 @@ import numpy as np
 
 from iola.core.errors import IolaError
 from iola.text import quoted
+from iola.walks.json_text import MAX_RECORDS, MAX_VALUES, documents, limited_text, over_the_limit
 from iola.walks.names import axis_groups, is_other_sensor, is_time, says, words
 from iola.walks.sheets import MAX_COLUMNS, Sheet, best_named, cell_text
 
-MAX_CHARACTERS = 250_000_000
-MAX_VALUES = 10_000_000
-"""Half an hour of seven sensors at 100 Hz. More would not fit in a gigabyte."""
-MAX_RECORDS = 2_000_000
 MAX_LISTS = 1000
 
-_BETWEEN = re.compile(r"(?:[\s,]++|(?://|#|```).*+)*+")
-"""Comments and fences get in when JSON is pasted from elsewhere."""
 _TAGS = (
     "sensor", "name", "type", "sensorName", "sensorType", "sensor_name", "sensor_type",
     "dataType", "data_type", "kind",
@@ -41,7 +35,7 @@ _MOST_TITLES = 100
 def read_json(stream: IO[str], name: str) -> Sheet:
     tables = _Tables(name)
     try:
-        for document in _documents(_text(stream, name)):
+        for document in documents(limited_text(stream, name)):
             tables.visit(document, "", _Outer())
     except json.JSONDecodeError as error:
         raise IolaError(
@@ -53,47 +47,6 @@ def read_json(stream: IO[str], name: str) -> Sheet:
     except (ValueError, OverflowError) as error:
         raise IolaError(f"{name} is JSON with a number too long to be a reading.") from error
     return tables.best()
-
-
-def _text(stream: IO[str], name: str) -> str:
-    text, values, containers = "", 0, 0
-    while piece := stream.read(1 << 20):
-        text += piece
-        values += piece.count(",")
-        containers += piece.count("{") + piece.count("[")
-        if len(text) > MAX_CHARACTERS or values > MAX_VALUES or containers > MAX_RECORDS:
-            raise _over_the_limit(name)
-    return text
-
-
-def _over_the_limit(name: str) -> IolaError:
-    return IolaError(
-        f"{name} is over the limit for JSON: {MAX_CHARACTERS // 10**6} MB, {MAX_VALUES:,} values "
-        f"or {MAX_RECORDS:,} records. Export it as CSV."
-    )
-
-
-def _documents(text: str) -> Iterator[Any]:
-    """The records of an outermost list, or of JSON Lines, one at a time. The last may be cut."""
-    decode = json.JSONDecoder().raw_decode
-    opened = re.compile(rf"{_BETWEEN.pattern}\[(?=\s*\{{)").match(text)
-    at, count = opened.end() if opened else 0, 0
-    while (gap := _BETWEEN.match(text, at)) and (at := gap.end()) < len(text):
-        if opened and text[at] == "]":
-            opened, at = None, at + 1
-            continue
-        if text[at] not in "[{":
-            raise json.JSONDecodeError("", text, at)
-        try:
-            document, at = decode(text, at)
-        except json.JSONDecodeError as error:
-            if count and not re.search(r"[\]}]", text[error.pos :]):
-                return
-            raise
-        count += 1
-        # In JSON Lines, a bare list is one row.
-        alone = count == 1 and not text[at : at + 100].strip()
-        yield document if alone or isinstance(document, dict) else [document]
 
 
 @dataclass(slots=True)
@@ -236,7 +189,7 @@ class _Tables:
         self._rows += count
         self._cells += count * len(table.columns) + len(outer.scalars)
         if self._rows > MAX_RECORDS or self._cells > MAX_VALUES:
-            raise _over_the_limit(self._name)
+            raise over_the_limit(self._name)
         if time := next(filter(_is_time, outer.scalars), None):
             table.packet_time = time
             table.packets[len(table.lines)] = outer.scalars[time]

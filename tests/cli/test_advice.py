@@ -8,7 +8,7 @@ import click
 import numpy as np
 import pytest
 
-import iola.walks
+from iola import IolaError, walks
 from iola.cli.main import iola as commands
 from iola.cli.options import reader_options
 from tests.walks.tables import ACCEL_G, SWING_G, G, text
@@ -51,7 +51,7 @@ def read_with(tmp_path, capsys):
         command = click.command()(reader_options(lambda read_walk: read_walk(path)))
         try:
             walk = command.main(shlex.split(flags), standalone_mode=False)
-        except iola.IolaError as error:
+        except IolaError as error:
             return None, str(error)
         return walk, capsys.readouterr().err
 
@@ -86,8 +86,16 @@ def test_the_flags_in_a_note_read_the_same_walk_with_no_note(read_with, case):
         np.testing.assert_array_equal(told.sensors[0].accel_g, guessed.sensors[0].accel_g)
 
 
-@pytest.mark.parametrize("name", ["detect", "count"])
+@pytest.mark.parametrize("name", ["detect", "count", "render", "play", "calibrate"])
 def test_each_command_that_reads_a_walk_has_every_flag_that_the_reader_names(name):
-    source = "".join(path.read_text("utf-8") for path in Path(iola.walks.__path__[0]).glob("*.py"))
+    source = "".join(path.read_text("utf-8") for path in Path(walks.__path__[0]).glob("*.py"))
     flags = {flag for option in commands.get_command(None, name).params for flag in option.opts}
     assert {"--rate", "--unit", "--columns"} <= set(re.findall(r"--[a-z]+", source)) <= flags
+
+
+def test_a_note_goes_to_the_terminal_and_not_into_the_output(iola, tmp_path):
+    (path := tmp_path / "walk.csv").write_text(ASSUMED["counts"])
+    outcome = iola("detect", path)
+    assert outcome.out.startswith("time_s,")
+    assert "--unit 4096" in outcome.err
+    assert iola("detect", path, "--unit", "furlongs").code == 2

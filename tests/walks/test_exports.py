@@ -16,7 +16,7 @@ from hypothesis import given, settings
 from hypothesis import strategies as st
 
 from iola.core.errors import IolaError
-from iola.walks import json_export
+from iola.walks import json_text
 from tests.walks.tables import ACCEL_G, SWING_G, TIMES_S, G, assert_clean, read
 from tests.walks.test_read_layouts import zipped
 
@@ -146,7 +146,7 @@ def test_json_that_is_no_walk_is_refused_with_the_cause(tmp_path, content, cause
 
 
 def test_too_much_json_is_refused_before_it_is_parsed(tmp_path, monkeypatch):
-    monkeypatch.setattr(json_export, "MAX_VALUES", 100)
+    monkeypatch.setattr(json_text, "MAX_VALUES", 100)
     with pytest.raises(IolaError, match="limit for JSON"):
         read(tmp_path, "[" + "1," * 101 + "oops")
 

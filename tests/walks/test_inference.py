@@ -149,6 +149,11 @@ def test_given_columns_overrule_the_names(tmp_path, columns):
     assert_clean(read(tmp_path, content, columns=columns))
 
 
+def test_axes_and_a_rate_overrule_a_column_that_was_taken_for_time(tmp_path):
+    content = text("", stamp=lambda t: t * 7)
+    assert_clean(read(tmp_path, content, columns="2,3,4", rate_hz=100))
+
+
 def test_a_given_unit_of_time_overrules_the_header(tmp_path):
     assert_clean(read(tmp_path, text(stamp=lambda t: t * 1000), columns="time_s:ms,2,3,4"))
 
