@@ -33,7 +33,7 @@ def _describe(schema: dict[str, Any], model: type["Spec"]) -> None:
 class Spec(BaseModel):
     """One mapping of the YAML. A value that is at fault is left at its default."""
 
-    model_config = ConfigDict(json_schema_extra=_describe)
+    model_config = ConfigDict(json_schema_extra=_describe, defer_build=True)
 
     noun: ClassVar[str]
     example: ClassVar[str]

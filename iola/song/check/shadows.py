@@ -1,7 +1,7 @@
 """Rules that can never fire in a section, whatever leads there."""
 
 from collections.abc import Mapping
-from math import inf
+from math import inf, lcm
 from typing import Any
 
 from iola.core.song import Condition, Rule, Section
@@ -62,15 +62,20 @@ def _first_exit(rule: Rule, bars: int) -> float:
     least = (rule.when.plays or 0) * bars
     if rule.at == "beat":
         return least
-    counts = range(max(least, 1), least + max(bars, rule.every_bars or 0) + 1)
-    return next((played for played in counts if _is_exit(rule, played, bars)), inf)
+    least = max(least, 1)
+    if rule.at_bars:
+        return min(
+            (least + (bar - least) % bars for bar in rule.at_bars if bar <= bars), default=inf
+        )
+    stride = rule.every_bars or (bars if rule.at == "end" else 1)
+    return least + -least % stride
 
 
 def _has_exits_of(rule: Rule, other: Rule, bars: int) -> bool:
     if "beat" in (rule.at, other.at):
         return rule.at == "beat"
-    stride = other.every_bars or 1
-    counts = range(stride, 2 * bars * stride + 1, stride)
+    stride = other.every_bars or (bars if other.at == "end" else 1)
+    counts = range(stride, 2 * lcm(stride, bars) + 1, stride)
     return all(_is_exit(rule, played, bars) for played in counts if _is_exit(other, played, bars))
 
 

@@ -159,7 +159,7 @@ def _song(title: str, makings: Makings, notes: list[str]) -> Iterator[str]:
     if makings.stingers:
         yield "\nstingers:  # on: start, stop, faster, slower, step, or enter for a section's start"
     for name, files in makings.stingers.items():
-        trigger = _trigger(name, [passage.name for passage in passages])
+        trigger = _trigger(name, [each.name for each in (*intro, *body, *rest, *ending)])
         notes.append(f"Made {files[0]} a stinger, with {trigger}. Check it.")
         yield f"  {_scalar(name)}: {{{trigger}, audio: [{', '.join(map(_scalar, files))}]}}"
 
