@@ -112,7 +112,8 @@ def timing(shoe: Samples, folder: Path, minutes: float) -> Iterator[Figure]:
 
 
 def endurance(shoe: Samples, folder: Path, minutes: float) -> Iterator[Figure]:
-    run = run_live([SONG, "--record", folder], 60 * minutes, shoe=shoe)
+    # Twice, because it ends by itself in less than half an hour.
+    run = run_live([SONG, SONG, "--record", folder], 60 * minutes, shoe=shoe)
     yield Figure(
         f"gaps in {minutes:g} min of {SONG}, while recording",
         f"{run.our_gaps} ours, of {len(run.heard.gaps_s)} in the sound; a core froze "

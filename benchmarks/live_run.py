@@ -126,7 +126,10 @@ def run_live(
 
 def _is_decoding(process: psutil.Process) -> bool:
     with suppress(psutil.Error):
-        return any(worker.__name__ in child.cmdline() for child in process.children())
+        workers = [child for child in process.children() if worker.__name__ in child.cmdline()]
+        before = [each.cpu_times() for each in workers]
+        time.sleep(len(workers))
+        return [each.cpu_times() for each in workers] != before
     return False
 
 

@@ -10,7 +10,7 @@ from iola.cli.render import describe, seconds_bar
 
 SONG = "crosswalk"
 PLAN = (
-    "stop for 1s, 97 for 17s, to 121 over 4s, 121 for 11s, to 96 over 4s, 96 for 24s, stop for 8s"
+    "stop for 1s, 97 for 17s, to 121 over 4s, 121 for 11s, to 96 over 4s, 96 for 24s, stop for 13s"
 )
 STORY = "sets off at 97 steps a minute, speeds up to 121, slows to 96 and stops"
 

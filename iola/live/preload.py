@@ -46,10 +46,15 @@ class Preloader:
         self._deliveries.append(delivery)
         return clips
 
-    def decode_more(self, reject: Callable[[Song, IolaError], None]) -> bool:
-        """One clip, and first any that is being missed. False if there is none left."""
+    def decode_more(
+        self, reject: Callable[[Song, IolaError], None], queued: Song | None = None
+    ) -> bool:
+        """One clip, and first any that is being missed. False if there is none left.
+
+        The queued song makes do with its opening, so that two whole songs are never held.
+        """
         self.free_the_unused()
-        for delivery, clips, path in self._wanted():
+        for delivery, clips, path in self._wanted(queued):
             try:
                 self._deliver(delivery, clips, path)
             except IolaError as fault:
@@ -59,9 +64,11 @@ class Preloader:
             return True
         return False
 
-    def _wanted(self) -> Iterator[tuple[_Delivery, ArrivingClips, Path]]:
+    def _wanted(self, queued: Song | None) -> Iterator[tuple[_Delivery, ArrivingClips, Path]]:
         under_way = [
-            (each, clips) for each in self._deliveries if each.paths and (clips := each.clips())
+            (each, clips)
+            for each in self._deliveries
+            if each.paths and each.song is not queued and (clips := each.clips())
         ]
         for delivery, clips in under_way:
             missed = (path for path in clips.missed() if path not in delivery.damaged)

@@ -46,7 +46,7 @@ class Supply:
             while not stop.is_set():
                 self.wake.clear()
                 jukebox.choose(player.song, player.status)
-                if self._loader.decode_more(jukebox.reject):
+                if self._loader.decode_more(jukebox.reject, player.queued):
                     continue
                 status = jukebox.status()
                 if status.count == 1:
