@@ -12,11 +12,9 @@ from contextlib import suppress
 from pathlib import Path
 from typing import IO, Any
 
-import numpy as np
-
 from iola.audio.clip import Clip
 from iola.audio.decode import decode_clip
-from iola.audio.long_clip import MOST_HELD_BYTES, PagedClip
+from iola.audio.long_clip import MOST_HELD_BYTES, mapped
 from iola.core.errors import IolaError
 from iola.host import child
 
@@ -50,12 +48,7 @@ class Worker:
 
     def decode(self, path: Path, rate_hz: int) -> Clip:
         clip: Clip = self.call(decode_clip, path, rate_hz)
-        if clip.samples.nbytes <= MOST_HELD_BYTES:
-            return clip
-        holder: Any = clip.samples
-        while not isinstance(holder, mmap.mmap):
-            holder = holder.base if isinstance(holder, np.ndarray) else holder.obj
-        return PagedClip(clip.samples, clip.scale, clip.rate_hz, clip.onsets, holder)
+        return clip
 
     def start(self) -> None:
         """Sooner than the first call would."""
@@ -117,8 +110,7 @@ def _read_mapped(pipe: Any, size: int) -> mmap.mmap:
         while file.tell() < size:
             if not file.write(pipe.read(min(PIECE_BYTES, size - file.tell()))):
                 raise EOFError
-        file.flush()
-        return mmap.mmap(file.fileno(), 0, access=mmap.ACCESS_READ)
+        return mapped(file)
 
 
 def _answer(function: Callable[..., Any], arguments: tuple[object, ...]) -> object:

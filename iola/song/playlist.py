@@ -130,7 +130,8 @@ class _Reader:
         except OSError as error:
             raise IolaError(f"Cannot read {path}: {error.strerror}.") from error
         if not found:
-            raise IolaError(f"{path} holds no {SONG_FILE}, and no song or sound file to play.")
+            own = f"no {SONG_FILE}, and " if path.is_dir() else ""
+            raise IolaError(f"{path} holds {own}no song or sound file to play.")
         return found
 
     def _in_folder(self, folder: Path, seen: set[Path]) -> Iterator[Entry]:

@@ -118,7 +118,7 @@ def load_setup(walk_path: Path) -> Setup | None:
         ) from error
     keys["changes"] = tuple(Change(**change) for change in keys["changes"])
     keys["songs"] = tuple(SongChange(**change) for change in keys["songs"])
-    return Setup(**keys)
+    return Setup(**keys | {"seed": int(keys["seed"])})
 
 
 @cache
@@ -149,7 +149,7 @@ def _stored_setup() -> type["Stored"]:
 
     class StoredSetup(Stored):
         latency_ms: float = Field(ge=0, le=MAX_TOTAL_LATENCY_MS)
-        seed: int = Field(ge=0, lt=2**32)
+        seed: float = Field(ge=0, lt=2**32)
         profile: Any
         ding: bool = False
         changes: list[StoredChange] = Field([])

@@ -5,7 +5,6 @@ import soundfile
 from benchmarks.clicks import find_clicks, steps, walk_of
 from iola.audio.clips import ArrivingClips, load_clips
 from iola.audio.decode import decode_clip
-from iola.audio.long_clip import PagedClip
 from iola.core.errors import IolaError
 from iola.engine import Engine
 from iola.live import worker as module
@@ -62,7 +61,6 @@ def test_a_worker_gives_whole_clips_and_outlives_its_process(tmp_path, monkeypat
         with pytest.raises(IolaError, match=r"a\.wav was cut short"):
             worker.decode(path, 8000)
         monkeypatch.setattr(module, "MOST_HELD_BYTES", 100)
-        long = worker.decode(path, 8000)
-        assert isinstance(long, PagedClip) and np.array_equal(long.samples, expected)
+        assert np.array_equal(worker.decode(path, 8000).samples, expected)
     finally:
         worker.rest()

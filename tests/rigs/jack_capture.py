@@ -15,7 +15,8 @@ import soundfile
 from iola.host.scheduling import raise_priority, responsive
 
 GAP_FRAMES = 16
-AUDIBLE = 1e-3
+AUDIBLE = 3e-3
+"""-50 dB. The tail of a stem is cut at -60 dB, which is no gap."""
 
 
 def main(plan):
@@ -75,9 +76,12 @@ def playback_latency(client):
 
 def has_gap(audio):
     """Music fades into silence. Only a dropout falls into it from an audible level."""
-    edges = np.flatnonzero((np.abs(audio[:-1]) > AUDIBLE) & (audio[1:] == 0))
-    ends = edges[edges + GAP_FRAMES < len(audio)]
-    return any(not audio[end + 1 : end + 1 + GAP_FRAMES].any() for end in ends)
+    edges = np.flatnonzero((audio[:-1] != 0) & (audio[1:] == 0)) + 1
+    return any(
+        not audio[edge : edge + GAP_FRAMES].any()
+        and np.abs(audio[max(edge - GAP_FRAMES, 0) : edge]).max() > AUDIBLE
+        for edge in edges[edges + GAP_FRAMES <= len(audio)]
+    )
 
 
 if __name__ == "__main__":
