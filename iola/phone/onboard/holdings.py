@@ -1,14 +1,15 @@
 """Which sounds to keep decoded. A whole song would not fit in what a phone gives a page."""
 
 from collections.abc import Iterable, Iterator, Mapping
+from functools import lru_cache
 from itertools import chain
 from pathlib import Path
 
 from iola.core.conductor import takes
 from iola.core.song import Section, Song, Take
 
-BUDGET_BYTES = 72_000_000
-"""Six minutes of stereo. Only what comes next at the present pace may go beyond it."""
+BUDGET_BYTES = 58_000_000
+"""Five minutes of stereo. Only what comes next at the present pace may go beyond it."""
 NEAR, FURTHER = (1.0, 1.05, 0.95), (1.12, 0.89)
 """The ratios to the present pace that a walker reaches within a bar, and within a few."""
 
@@ -28,10 +29,12 @@ def section_sounds(
             yield from (sound.path for sound in stinger.sounds)
 
 
-def opening_sounds(song: Song, pace: float | None = None) -> Iterator[Path]:
-    return section_sounds(song, song.sections[song.start], _around(pace, NEAR))
+@lru_cache(maxsize=2)
+def opening_sounds(song: Song, pace: float | None = None) -> tuple[Path, ...]:
+    return tuple(section_sounds(song, song.sections[song.start], _around(pace, NEAR)))
 
 
+@lru_cache(maxsize=1)
 def coming_sounds(
     song: Song, section: str, earlier: str, pace: float | None, walking: bool
 ) -> tuple[list[Path], list[Path]]:
@@ -47,7 +50,8 @@ def coming_sounds(
 
     def sounds(sections: Iterable[Section], ratios: Iterable[float] | None) -> list[Path]:
         paces = None if ratios is None else _around(pace, ratios)
-        return [path for each in sections for path in section_sounds(song, each, paces)]
+        each = (section_sounds(song, one, paces) for one in dict.fromkeys(sections))
+        return list(dict.fromkeys(chain(*each)))
 
     if pace is None:
         return sounds([here], None), []

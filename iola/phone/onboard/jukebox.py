@@ -13,6 +13,8 @@ from iola.phone.onboard.song_data import song_from_data
 
 BY_PACE = ""
 """The name of no song: the pace is to choose."""
+SAME_PACE = 0.02
+"""A smaller change is not worth working out the sounds again for."""
 
 
 class _Disc(NamedTuple):
@@ -84,7 +86,9 @@ class PhoneJukebox:
 
     def supply(self, status: Status, held: set[Path], broken: set[Path]) -> str | None:
         """Call a few times a second. Gives the title of a song that has had to be left out."""
-        order, self._pace = self.order, status.pace or self._pace
+        order = self.order
+        if status.pace and abs((self._pace or 0) / status.pace - 1) > SAME_PACE:
+            self._pace = status.pace
         if not self._asked and (self._playing or self._pace):
             place = order.upcoming(self._pace or 1.0)
             if place != (self._wanted and self._wanted.place):

@@ -25,6 +25,7 @@ PLACEMENTS: dict[str, Placement] = {"phone": "body", **dict.fromkeys(LINKS, "aut
 """Of each sensor that gives samples."""
 STATE_S, SOUNDS_S, STORE_S = 0.1, 0.5, 1.0
 """How often the page is told the state, the sounds to hold, and the rows to store."""
+UNSEEN_STATE_S = 0.4
 SHOWN_EVENTS = frozenset({"beat", "footfall", "forecast"})
 CLICKS = {
     "period_s": tap_along.PERIOD_S,
@@ -60,7 +61,7 @@ class Remote:
         self._broken: set[Path] = set()
         self._model, self._make_network, self._post = site["model"], make_network, post
         self._tuning = Tuning()
-        self._volume, self._tracing = 1.0, False
+        self._volume, self._in_sight, self._tracing = 1.0, True, False
         self._page_s = 0.0
         self._due_s: dict[float, float] = {}
         self._told: dict[str, object] = {}
@@ -175,8 +176,8 @@ class Remote:
     def do_walk(self, value: float) -> None:
         self._walk.inlet.simulated_pace = value if self._sensor == "sim" else 0.0
 
-    def do_trace(self, value: bool) -> None:
-        self._tracing = value
+    def do_watch(self, in_sight: bool, tracing: bool) -> None:
+        self._in_sight, self._tracing = in_sight, tracing
 
     def do_measure(self, value: bool) -> None:
         self._tap_along = tap_along.TapAlong(self._tuning.headphones_ms) if value else None
@@ -239,7 +240,8 @@ class Remote:
         # Loudness goes roughly with the square of a slider's travel.
         level = 0.0 if self._paused else self._volume**2
         self._tell("mix", {"level": level, "clicks": CLICKS if self._tap_along else None})
-        self._send("state", self._state(status))
+        if self._in_sight or self._is_due(UNSEEN_STATE_S):
+            self._send("state", self._state(status))
 
     def _supply(self, status: Status, sounding: list[Path]) -> None:
         if self._sensor and not self._walk.over:

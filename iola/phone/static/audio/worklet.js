@@ -1,6 +1,7 @@
 // @ts-check
 // The audio thread. Clips come from the page, and cues straight from the engine's worker.
 
+import { discard } from "../memory.js";
 import { RATE_HZ, TICKS_PER_S } from "./clip.js";
 import { Deck } from "./deck.js";
 import { Mixer } from "./mixer.js";
@@ -31,7 +32,7 @@ class DeckProcessor extends AudioWorkletProcessor {
     this.port.onmessage = ({ data: { engine, sound, clip } }) => {
       if (engine) this.#listen(engine);
       else if (clip) this.#deck.clips.set(sound, clip);
-      else this.#deck.clips.delete(sound);
+      else this.#release(sound);
     };
   }
 
@@ -47,6 +48,12 @@ class DeckProcessor extends AudioWorkletProcessor {
         deck.faults = { late: 0, dropouts: 0 };
       }
     };
+  }
+
+  /** @param {number} sound */
+  #release(sound) {
+    for (const { buffer } of this.#deck.clips.get(sound)?.samples ?? []) discard(buffer);
+    this.#deck.clips.delete(sound);
   }
 
   /** @param {Float32Array[][]} _inputs @param {Float32Array[][]} outputs */

@@ -1,6 +1,7 @@
 // @ts-check
 // Starts Pyodide. That takes seconds, so its memory is kept, and later visits start from there.
 
+import { discard } from "../memory.js";
 import { CODE_PATH, importDriver } from "./remote.js";
 
 /** @import { PyodideAPI } from "pyodide" */
@@ -26,7 +27,9 @@ export async function startPython(places) {
   const kept = await cache?.match(places.snapshot);
   if (kept) {
     try {
-      return await boot(places, { _loadSnapshot: kept.arrayBuffer() });
+      const memory = await kept.arrayBuffer(), python = await boot(places, { _loadSnapshot: memory });
+      discard(memory);
+      return python;
     } catch {
       await cache?.delete(places.snapshot);
     }
@@ -36,6 +39,7 @@ export async function startPython(places) {
   const snapshot = /** @type {Uint8Array<ArrayBuffer>} */ (/** @type {any} */ (python).makeMemorySnapshot());
   // With no room for it, the next start is only slower.
   cache?.put(places.snapshot, new Response(snapshot)).catch(() => {});
+  discard(snapshot.buffer);
   return python;
 }
 

@@ -2,6 +2,7 @@
 // From a published sound to a clip.
 
 import { RATE_HZ } from "../audio/clip.js";
+import { discard } from "../memory.js";
 import { sleep } from "./helpers.js";
 
 /** @import { Clip } from "../audio/clip.js" */
@@ -24,6 +25,7 @@ export async function decode(encoded, { frames, channels, scale, onsets, landmar
       await breathe();
     }
     samples.push(to);
+    discard(from.buffer);
   }
   return { samples, scale, onsets };
 }

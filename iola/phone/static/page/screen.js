@@ -23,7 +23,7 @@ export class Screen {
   #pace;
   /** @type {State | null} */
   #drawn = null;
-  #tracing = false;
+  #watch = "";
   #timer = 0;
 
   /** @param {Send} send */
@@ -71,8 +71,9 @@ export class Screen {
 
   /** @param {State} state @param {string} sensorName @param {boolean} inSight */
   show(state, sensorName, inSight) {
-    const tracing = inSight && $("graph").offsetParent !== null;
-    if (tracing !== this.#tracing) this.#send({ do: "trace", value: (this.#tracing = tracing) });
+    const watch = { do: "watch", in_sight: inSight, tracing: inSight && $("graph").offsetParent !== null };
+    if (JSON.stringify(watch) !== this.#watch) this.#send(watch);
+    this.#watch = JSON.stringify(watch);
     const wasDrawing = Boolean(this.#drawn);
     this.#drawn = inSight && state.sensor ? state : null;
     if (!inSight) return;
