@@ -2,7 +2,7 @@
 // From a published sound to a clip.
 
 import { RATE_HZ } from "../audio/clip.js";
-import { discard } from "../memory.js";
+import { discard, hastenCollector } from "../memory.js";
 import { sleep } from "./helpers.js";
 
 /** @import { Clip } from "../audio/clip.js" */
@@ -27,6 +27,8 @@ export async function decode(encoded, { frames, channels, scale, onsets, landmar
     samples.push(to);
     discard(from.buffer);
   }
+  // Chromium keeps a hidden copy of what it decodes, until a collection that it sees no need for.
+  hastenCollector(16 * channels * frames);
   return { samples, scale, onsets };
 }
 
