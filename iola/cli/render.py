@@ -23,7 +23,7 @@ EXTRAS = {"midi": ".mid", "events": ".jsonl", "report": ".html", "stems": "-stem
 
 
 @click.command("render")
-@click.argument("song_names", metavar="SONG...", nargs=-1, required=True)
+@click.argument("song_names", metavar="SONG...", nargs=-1)
 @click.argument("walk", type=FILE)
 @click.option(
     "-o",
@@ -79,6 +79,8 @@ def command(
     from iola.song.load import load_song
     from iola.song.playlist import read_playlist
 
+    if not song_names:
+        raise click.UsageError("Give a SONG and then a WALK.")
     extras = {kind: given.pop(kind) for kind in ("midi", "events", "report")}
     playlist = read_playlist(song_names, say)
     songs = load_song(playlist.entries[0].path) if len(playlist.entries) == 1 else playlist

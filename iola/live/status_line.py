@@ -15,12 +15,12 @@ def describe(snapshot: Snapshot) -> str:
     if (measurement := snapshot.measurement) and measurement.running:
         return f"tap {measurement.taps} of {measurement.taps_needed}"
     state = "locked" if status.locked else "finding" if status.walking else "still"
+    state = "song over" if status.song_over else state
     parts = [
         f"pace {status.pace:.0f}" if status.pace and status.walking else "pace -",
         "paused" if snapshot.paused else state,
         status.section and status.section + (f" {status.take_bpm:.4g}" if status.take_bpm else ""),
         "loading" if playlist and playlist.changing else None,
-        "song over" if status.song_over else None,
         f"read {playlist.count - playlist.unread}/{playlist.count}"
         if playlist and playlist.unread
         else None,

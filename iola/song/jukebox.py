@@ -19,8 +19,10 @@ from iola.song.track.cache import cached_analysis
 from iola.song.track.song import remark
 
 RECALLED_AT_ONCE = 100
-CLOSE_ENOUGH, LONGEST_SEARCH_S = 0.05, 3.5
-"""The first track is chosen once one needs no more warp than this, or the walk is this old."""
+GETTING_UP_TO_PACE_S = 2.0
+"""People set off slowly, so a folder's first song is chosen this long after the pace is known."""
+CLOSE_ENOUGH = 0.05
+"""Once a song needs no more warp than this, reading others must not put off the first music."""
 TRACK_FADES_S = 5.0
 """A track has this long to fade before another is loaded, so that only two are ever held."""
 
@@ -94,9 +96,9 @@ class Jukebox:
         self._offered: list[tuple[int, Song]] = []
         """Since the last song began. The last is queued, but the engine may have taken any."""
         self._queued: int | None = None
-        self._skipping = self._exhausted = False
+        self._starting = self._skipping = self._exhausted = False
         self._pace: float | None = None
-        self._crowded_until_s = 0.0
+        self._set_off_s = self._crowded_until_s = 0.0
 
     def status(self, song: Song | None = None) -> PlaylistStatus:
         """`song` is the engine's, which may have begun since `choose` was last called."""
@@ -119,7 +121,7 @@ class Jukebox:
     @property
     def busy(self) -> bool:
         """A change of song is under way, which `read_more` would hold up."""
-        return self._skipping or bool(self._requests)
+        return self._starting or self._skipping or bool(self._requests)
 
     def ask_for(self, which: Literal["next", "previous"]) -> None:
         """After the last song, the next is the first again."""
@@ -167,6 +169,8 @@ class Jukebox:
                 )
                 self._began(place, song)
                 break
+        if self._pace is None:
+            self._set_off_s = status.time_s
         self._pace = status.pace or self._pace
         if self._playing is None:
             self._start(status.time_s)
@@ -193,14 +197,14 @@ class Jukebox:
         order = self._order
         while self._playing is None:
             place = order.upcoming(self._pace or 1.0, afresh=True)
-            unread = self._unrecalled or self._unread
-            if place is None and not unread:
+            if place is None and not (self._unrecalled or self._unread):
                 raise nothing_to_play()
             if place is None or (order.by_pace and (not self._pace or self._unrecalled)):
                 return
-            may_search = unread and now_s < LONGEST_SEARCH_S
-            if may_search and order.warp(place, self._pace or 1.0) > CLOSE_ENOUGH:
+            if order.by_pace and now_s < self._set_off_s + GETTING_UP_TO_PACE_S:
+                self._starting = order.warp(place, self._pace or 1.0) <= CLOSE_ENOUGH
                 return
+            self._starting = False
             if loaded := self._load(place):
                 self._tell("play", *loaded)
                 self._began(place, loaded[0])

@@ -51,11 +51,11 @@ def test_a_folder_follows_the_pace_at_one_loudness(tmp_path):
     for name, bpm, level in (("a", 100, 1), ("b", 114, 1.3), ("c", 132, 0.6)):
         write_track(music / f"{name}.wav", bpm, level)
     (music / "d.mp3").write_text("no sound")
-    walk, out = write_walk(tmp_path / "walk.csv", (130, 36)), tmp_path / "out.wav"
+    walk, out = write_walk(tmp_path / "walk.csv", (130, 38)), tmp_path / "out.wav"
     with pytest.warns(UserWarning, match=r"d\.mp3"):
         assert api.render(music, walk, out).songs == ("c", "b", "a")
     sound, levels = soundfile.read(out, dtype="float32")[0], []
-    for from_s in (5, 21):
+    for from_s in (7, 23):
         (meter := LoudnessMeter(RATE_HZ)).feed(sound[from_s * RATE_HZ :][: 8 * RATE_HZ])
         levels.append(integrated_lufs(meter.powers))
     assert levels[0] == pytest.approx(levels[1], abs=1.5)
@@ -82,3 +82,11 @@ def test_a_setup_from_before_songs_and_ends_were_kept_still_opens(tmp_path):
     setup_path(tmp_path / "a.csv").write_text(json.dumps(stored))
     setup = load_setup(tmp_path / "a.csv")
     assert (setup.latency_ms, len(setup.changes), setup.songs, setup.end_s) == (82.5, 1, (), None)
+
+
+def test_a_pace_that_moves_far_and_stays_crosses_over_to_a_better_track(tmp_path):
+    (music := tmp_path / "music").mkdir()
+    for name, bpm in (("slow", 100), ("fast", 130)):
+        write_track(music / f"{name}.wav", bpm, seconds=40)
+    walk = write_walk(tmp_path / "walk.csv", (100, 7), (130, 25))
+    assert api.render(music, walk, tmp_path / "out.wav").songs == ("slow", "fast")

@@ -259,7 +259,7 @@ def test_a_playlist_is_steered_and_says_when_it_is_over(tmp_path, visit):
         page.get_by_role("button", name="Shuffle").click()
         expect(page.locator("#shuffle")).to_have_attribute("aria-pressed", "true")
         controls.set_simulated_pace(200)
-        expect(page.locator("#next")).to_have_text("That was the last song")
+        expect(page.locator("#next")).to_have_text("No more songs")
         controls.set_simulated_pace(0)
         page.get_by_role("button", name="Play again").click()
         until(lambda: song_changes(controls) > 3)

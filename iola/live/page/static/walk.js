@@ -81,6 +81,7 @@ function showPlaylist(state) {
 function lockWord({ paused, status }) {
   if (paused) return "Paused";
   if (status.locked) return "Locked";
+  if (status.song_over && status.walking) return "Walking";
   return status.walking ? "Finding pace" : "Standing";
 }
 
@@ -89,7 +90,7 @@ export const whatFollows = ({ section, next_section }) =>
 
 function whatComesNext(state) {
   const { status, playlist } = state;
-  if (isOver(state)) return playlist?.count > 1 ? "That was the last song" : "The song is over";
+  if (isOver(state)) return playlist?.count > 1 ? "No more songs" : "The song is over";
   if (playlist?.changing || (!status.section && status.song_over)) return "Loading the song";
   if (playlist?.unread) return `${playlist.count - playlist.unread} of ${playlist.count} songs read`;
   if (!status.section) return hasSongs(state) ? "Walk to start the music" : "";
