@@ -30,7 +30,7 @@ sections:
       - &hurried {to: climb, when: {faster: 6%}, at: bar, fill: scree}
       - {to: stream, when: {visits: {stream: 1}, chance: 25%}}
       - {to: climb, when: {visits: {stream: 1}, plays: 2}}
-      - {to: stream, when: {walked: 1min}}
+      - {to: stream, when: {walked: 1min, plays: 2}}
       - {to: climb, when: {plays: 2}}
 
   stream:  # A counter-melody under the valley's tune.
