@@ -69,7 +69,7 @@ def _morph_shapes(frames: int) -> tuple[Audio, Audio, Audio]:
     """A window, half of it, and the fade out and in that sums to 1 with its square."""
     phase = np.pi * (np.arange(frames) + 0.5) / frames
     window = np.sin(phase).astype(np.float32)
-    return window, window / 2, 1 - window**2
+    return window, window * np.float32(0.5), 1 - window**2
 
 
 def _mono(sound: Audio) -> Audio:

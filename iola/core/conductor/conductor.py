@@ -76,7 +76,8 @@ class Conductor:
         return {stem.path for stem in chain(sounding, *(song.stems() for song in songs))}
 
     def tick(self, now_s: float, pace: Pace, step: Event | None) -> tuple[list[Cue], list[Event]]:
-        plan, succession, events = self.plan, self.succession, []
+        plan, succession = self.plan, self.succession
+        events: list[Event] = []
         deciding = self._ticks % DECISION_TICKS == 0
         self._ticks += 1
         if not deciding and pace is self._pace and self._is_coasting(step):
