@@ -17,14 +17,15 @@ _BETWEEN = re.compile(r"(?:[\s,]++|(?://|#|```).*+)*+")
 
 
 def limited_text(stream: IO[str], name: str) -> str:
-    text, values, containers = "", 0, 0
+    pieces, characters, values, containers = [], 0, 0, 0
     while piece := stream.read(1 << 20):
-        text += piece
+        pieces.append(piece)
+        characters += len(piece)
         values += piece.count(",")
         containers += piece.count("{") + piece.count("[")
-        if len(text) > MAX_CHARACTERS or values > MAX_VALUES or containers > MAX_RECORDS:
+        if characters > MAX_CHARACTERS or values > MAX_VALUES or containers > MAX_RECORDS:
             raise over_the_limit(name)
-    return text
+    return "".join(pieces)
 
 
 def over_the_limit(name: str) -> IolaError:

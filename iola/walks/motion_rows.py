@@ -85,7 +85,7 @@ class MotionRows:
         return kept
 
     def _values(self, table: Table, rows: Rows) -> Times:
-        values = np.column_stack([numbers(rows.column(at), table.grouping) for at in self._axes])
+        values = np.array([numbers(rows.column(at), table.grouping) for at in self._axes]).T
         if self._named_in is not None:
             axes = np.array([axis_named(cell) for cell in rows.column(self._named_in)])
             values[axes[:, None] != np.array(list("xyz"))] = np.nan

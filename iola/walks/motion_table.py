@@ -1,6 +1,6 @@
 """An accelerometer table, read as a walk."""
 
-from collections.abc import Iterable
+from collections.abc import Iterable, Iterator
 from itertools import chain, islice
 from pathlib import Path
 
@@ -33,21 +33,24 @@ def read_motion(
     """`later` are the tables in which the same recording goes on."""
     assert choice.axes
     reader, assumed = MotionRows(table, choice.time, choice.axes), Assumptions(table, choice)
-    pieces = (reader.read(part, rows) for part in chain([table], later) for rows in part.rows())
-    pieces = (piece for piece in pieces if len(piece))
+    read = (reader.read(part, rows) for part in chain([table], later) for rows in part.rows())
+    pieces: Iterator[Records] = filter(len, read)
     # The clock is settled from the first pieces, so that a refusal comes at once.
     first = np.concatenate([np.empty(0, reader.dtype), *islice(pieces, 2)])
     head = _first_sensor(first)["stamp"][: stamps.HEAD_ROWS]
     if not len(head):
         raise IolaError(f"{table.name} holds no samples. Record or export the walk again.")
     clock = choose_clock(table, choice, head, given.rate_hz, assumed)
+    moves = np.diff(head)
+    newest_first = len(head) > 3 and 2 * (moves < 0).sum() > np.count_nonzero(moves) + 2
+    if not (clock.rate_hz or newest_first):
+        pieces = _in_order(pieces, clock.unit_s, table)
     records, notes = np.concatenate([first, *pieces]), list(clock.notes)
     if clock.rate_hz:
         counted = choice.time is None and reader.stamps is not None
         times_s, origin_s = _times_by_rate(records, clock.rate_hz, counted), 0.0
     else:
-        if len(head) > 3 and 2 * (np.diff(head) < 0).sum() > np.count_nonzero(np.diff(head)) + 2:
-            records = records[::-1]  # Sorted with the newest row first.
+        records = records[::-1] if newest_first else records
         times_s, origin_s = _times_by_stamps(records, clock.unit_s, table, notes)
     if (late := times_s > stamps.MAX_WALK_S).any():
         raise IolaError(
@@ -74,6 +77,21 @@ def read_motion(
     presses_s = np.sort(times_s[records["pressed"]])
     notes = [*table.notes, *assumed.notes(), *notes]
     return MotionWalk(path, tuple(sensors), presses_s, origin_s, notes=tuple(notes))
+
+
+def _in_order(pieces: Iterator[Records], unit_s: float, table: Table) -> Iterator[Records]:
+    """Refuses a huge table that is out of order without reading the rest of it."""
+    setbacks = 0
+    for piece in pieces:
+        own = np.flatnonzero(piece["sampled"] & (piece["sensor"] == 0))
+        back = np.flatnonzero(np.diff(piece["stamp"][own]) * unit_s < -stamps.JUMP_S)
+        if (setbacks := setbacks + len(back)) > _MOST_SETBACKS:
+            raise _disordered(table, piece["line"][own[back[0] + 1]])
+        yield piece
+
+
+def _disordered(table: Table, line: int) -> IolaError:
+    return IolaError(f"{table.at(line)}: the times keep going back. Sort the rows by time.")
 
 
 def _in_g(
@@ -126,16 +144,15 @@ def _times_by_stamps(
     for sensor in (0, 1):
         if len(own := np.flatnonzero(records["sampled"] & (records["sensor"] == sensor))):
             own_s = (raw[own] - origin) * unit_s
-            stated_s = own_s.copy()
             own_s[0] = 0 if unset else own_s[0]
             if -1 in stamps.lone_ends(own_s) and own_s[-1] <= stamps.MAX_WALK_S:
                 own_s[-1] = own_s[-2] + step_s
             back = np.flatnonzero(np.diff(own_s) < -stamps.JUMP_S)
             if len(back) > min(_FEW_SETBACKS + _DISORDER_SHARE * len(own), _MOST_SETBACKS):
-                place = table.at(records["line"][own[back[0] + 1]])
-                raise IolaError(f"{place}: the times keep going back. Sort the rows by time.")
+                raise _disordered(table, records["line"][own[back[0] + 1]])
             times_s[own] = own_s = stamps.mend(own_s)
-            if (moved := np.abs(own_s - stated_s) > stamps.JUMP_S).any():
+            own_s -= (raw[own] - origin) * unit_s
+            if (moved := np.abs(own_s) > stamps.JUMP_S).any():
                 place = table.at(records["line"][own[moved.argmax()]])
                 notes.append(f"{place}: the time jumps, and was mended to follow its neighbours.")
     # A press keeps its distance from the sample before it, whatever was done to that one's time.
