@@ -2,15 +2,15 @@
 
 import os
 from collections.abc import Iterable, Iterator
-from contextlib import contextmanager
-from dataclasses import dataclass
+from contextlib import contextmanager, nullcontext
+from dataclasses import dataclass, replace
 from pathlib import Path
 
 import numpy as np
 import soundfile
 
 from iola.arrays import Audio
-from iola.audio import ffmpeg
+from iola.audio import ffmpeg, mp3
 from iola.core.errors import IolaError
 from iola.sound_file import SUFFIXES_TO_CONVERT, ForeignSound, SoundInfo, probe
 
@@ -26,12 +26,15 @@ class SoundStream:
     info: SoundInfo
     subtype: str | None
     """libsndfile's name for the encoding. None if ffmpeg reads it."""
+    length_unstated: bool = False
 
     def blocks(self) -> Iterator[Audio]:
         """(frames, channels) at the file's own rate. There is at least one."""
         path, done = self.path, 0
         for block in (
-            _read(path) if self.subtype else ffmpeg.read_blocks(path, self.info, BLOCK_FRAMES)
+            _read(path, self.length_unstated)
+            if self.subtype
+            else ffmpeg.read_blocks(path, self.info, BLOCK_FRAMES)
         ):
             if not -MAX_PEAK <= block.min() <= block.max() <= MAX_PEAK:
                 frame = done + int(np.argmin((np.abs(block) <= MAX_PEAK).all(axis=1)))
@@ -54,16 +57,16 @@ def open_sound(path: Path) -> SoundStream:
             raise
     else:
         with _opened(path) as file:
-            return SoundStream(path, info, file.subtype)
+            subtype = file.subtype
+            is_guess = file.format == "MP3" and not mp3.states_length(path)
+        if is_guess:
+            info = replace(info, frames=sum(map(len, _read(path, length_unstated=True))))
+        return SoundStream(path, info, subtype, is_guess)
     return SoundStream(path, ffmpeg.probe(path), None)
 
 
 def probe_sound(path: Path) -> SoundInfo:
     return open_sound(path).info
-
-
-def read_blocks(path: Path) -> Iterator[Audio]:
-    return open_sound(path).blocks()
 
 
 def resampled(
@@ -91,16 +94,24 @@ class _Forward(soundfile.SoundFile):  # type: ignore[misc]
 
 
 @contextmanager
-def _opened(path: Path) -> Iterator[_Forward]:
+def _opened(path: Path, length_unstated: bool = False) -> Iterator[_Forward]:
+    # As bytes, a name need not be valid UTF-8.
+    name = path if os.name == "nt" else os.fsencode(path)
     try:
-        # As bytes, a name need not be valid UTF-8.
-        with _Forward(path if os.name == "nt" else os.fsencode(path)) as file:
+        with (
+            mp3.Overstated(path) if length_unstated else nullcontext(name) as source,
+            _Forward(source) as file,
+        ):
             yield file
-    except soundfile.SoundFileError as error:
+    except (soundfile.SoundFileError, OSError) as error:
         raise IolaError(f"{path} is damaged or cut short. Export it again.") from error
 
 
-def _read(path: Path) -> Iterator[Audio]:
-    with _opened(path) as file:
-        while len(block := file.read(BLOCK_FRAMES, dtype="float32", always_2d=True)):
-            yield block
+def _read(path: Path, length_unstated: bool) -> Iterator[Audio]:
+    with _opened(path, length_unstated) as file:
+        try:
+            while len(block := file.read(BLOCK_FRAMES, dtype="float32", always_2d=True)):
+                yield block
+        except soundfile.SoundFileError:
+            if not (length_unstated and file.name.is_near_end):
+                raise

@@ -26,7 +26,7 @@ USUAL_BPM = 140.0
 RELATIVES = (1 / 4, 1 / 3, 3 / 8, 2 / 5, 1 / 2, 2 / 3, 3 / 4, 4 / 5)
 """The pulse that is followed may stand to the beat as one of these, either way up."""
 RIVALS, RIVAL_MARGIN = 4, 3.0
-LEAST_REPETITION, CHANCE_REPETITION = 0.07, 0.15
+LEAST_REPETITION, CHANCE_REPETITION = 0.06, 0.12
 """What a steady beat must reach. Chance adds the second over the root of the length in seconds."""
 
 
