@@ -2,7 +2,7 @@
 
 import os
 from collections.abc import Iterable, Iterator
-from contextlib import contextmanager, nullcontext
+from contextlib import contextmanager, nullcontext, suppress
 from dataclasses import dataclass, replace
 from pathlib import Path
 
@@ -66,6 +66,10 @@ def open_sound(path: Path) -> SoundStream:
 
 
 def probe_sound(path: Path) -> SoundInfo:
+    """A song has many stems, so the usual ones are opened only once."""
+    if path.suffix.lower() != ".mp3":
+        with suppress(IolaError):
+            return probe(path)
     return open_sound(path).info
 
 
