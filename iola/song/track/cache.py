@@ -18,7 +18,7 @@ from iola.core.errors import IolaError
 from iola.song.track.analysis import TrackAnalysis, analyse
 from iola.stored import Stored, check_version, read_json
 
-VERSION = 1
+VERSION = 2
 """Raised whenever the analysis would come out differently."""
 
 _Found = TypeVar("_Found", bound=Stored)

@@ -7,7 +7,8 @@ from iola.song.track import accents
 from iola.song.track.spectra import FRAMES_PER_S, NOTE_FRAMES_PER_S, NOTES, Spectra
 
 OCTAVE, BASS_NOTES = 12, 20
-NEAR_FRAMES = np.arange(-2, 4)
+NEAR_FRAMES = np.arange(-2, 3)
+QUIET_LEVEL = 0.2
 
 
 class Signs:
@@ -31,9 +32,13 @@ class Signs:
         near = np.rint(times_s * FRAMES_PER_S).astype(np.intp)[:, None] + NEAR_FRAMES
         near = near.clip(0, len(self.rises) - 1)
         rises, blows = self.rises[near].max(axis=1), self._blows[near].sum(axis=1)
-        before, after = _sides(self._levels, FRAMES_PER_S, times_s, periods_s / 2)
+        # Over a whole beat the groove cancels out, and a crash or a new player is left.
+        swells = [
+            _swell(*_sides(self._levels, FRAMES_PER_S, times_s, periods_s * beats))
+            for beats in (0.5, 1)
+        ]
         changes = self._changes(times_s, periods_s, (0.5, 2))
-        return np.column_stack([rises, blows / 5, np.log((after + 0.2) / (before + 0.2)), *changes])
+        return np.column_stack([rises, blows, *swells, *changes])
 
     def harmony(self, beats_s: Times) -> Times:
         """How much the notes change at each beat. The mean is 1."""
@@ -67,9 +72,13 @@ def _sides(sums: Times, frames_per_s: int, times_s: Times, spans_s: Times) -> tu
     return (middle - start) / frames, (end - middle) / frames
 
 
+def _swell(before: Times, after: Times) -> Times:
+    return np.log((after + QUIET_LEVEL) / (before + QUIET_LEVEL))
+
+
 def _change(before: Times, after: Times) -> Times:
     """The share of what sounds after that is new."""
     total = (before + after).sum(axis=1)
     return np.asarray(
-        4 * np.maximum(after - before, 0).sum(axis=1) / (total + 0.1 * total.mean() + 1e-12)
+        np.maximum(after - before, 0).sum(axis=1) / (total + 0.1 * total.mean() + 1e-12)
     )

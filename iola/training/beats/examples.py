@@ -17,8 +17,8 @@ from iola.song.track.spectra import FRAMES_PER_S, Spectra, spectra_of
 MIXES = 4
 CROSS_RHYTHMS = (3 / 2, 3 / 2, 2 / 3, 2 / 3, 3 / 4, 4 / 3)
 LEAST_BEATS = 32
-ATTACK_S = 0.008
-"""From a MIDI note to the rise of its sound."""
+ATTACKS_S = np.arange(0, 0.04, 0.004)
+"""From a MIDI note to the rise of its sound, which is where the tracker's grid will lie."""
 
 
 @dataclass(frozen=True)
@@ -36,10 +36,12 @@ def examples_of(path: Path, rng: np.random.Generator) -> list[Example]:
     beats_s, numbers = table[table[:, 0] < len(clean.bands) / FRAMES_PER_S - 1].T
     if len(beats_s) < LEAST_BEATS:
         return []
-    beats_s = beats_s + ATTACK_S
+    signs = Signs(clean)
+    accents = signs.rises.mean(axis=1)
+    beats_s = beats_s + max(ATTACKS_S, key=lambda lag: by_beat(accents, beats_s + lag)[:, 0].sum())
     bpm, examples = 60 / np.median(np.diff(beats_s)), []
     for mix in range(MIXES):
-        signs = Signs(_remixed(clean, rng) if mix else clean)
+        signs = Signs(_remixed(clean, rng)) if mix else signs
         profile = by_beat(signs.rises.mean(axis=1), beats_s).mean(axis=0)
         half, two_thirds, three_quarters = (
             profile[round(share * len(profile)) - 1 :][:3].max() for share in (1 / 2, 2 / 3, 3 / 4)
@@ -50,7 +52,7 @@ def examples_of(path: Path, rng: np.random.Generator) -> list[Example]:
             cross = rng.choice([each for each in CROSS_RHYTHMS if 55 < bpm / each < 210] or [3 / 2])
             divides = (3 if cross in (3 / 2, 3 / 4) else 4) if rng.random() < 0.5 else 4
             examples.append(_example(signs, beats_s, numbers, cross, divides, rng))
-        elif mix and not 100 < bpm < 115 and numbers.max() % 2 == 0:
+        elif not 100 < bpm < 115 and numbers.max() % 2 == 0:
             examples.append(_example(signs, beats_s, numbers, 2 if bpm > 100 else 0.5, 4, rng))
     return [each for each in examples if len(each.kinds) >= LEAST_BEATS * each.divisions]
 
