@@ -3,6 +3,7 @@
 import numpy as np
 
 from iola.arrays import Times
+from iola.song.track.click import keep_to_click
 from iola.song.track.grid import Grid, lay_grid
 from iola.song.track.metre import choose_beats, choose_downbeats
 from iola.song.track.network import WRONG_GRID, judge
@@ -30,7 +31,7 @@ def find_beats(spectra: Spectra, from_s: float, to_s: float) -> tuple[Times, tup
     if not readings:
         return np.zeros(0), ()
     _, grid, odds = max(readings, key=lambda reading: reading[0])
-    beats_s = choose_beats(grid, odds)
+    beats_s = keep_to_click(choose_beats(grid, odds, signs), accents)
     inside = (beats_s > from_s - EDGE_S) & (beats_s < to_s + EDGE_S)
     if inside.sum() <= 3 * LEAST_BARS:
         return np.zeros(0), ()

@@ -7,9 +7,12 @@ from iola.song.track.accents import moving_mean
 from iola.song.track.grid import Grid, between
 from iola.song.track.network import BEAT, DOWNBEAT
 from iola.song.track.path import best_path
+from iola.song.track.signs import Signs
 
 HELD_SHIFT_COST, LOOSE_SHIFT_COST = 60.0, 12.0
 """In sure beats, of moving the beat within the grid: where that is firmly held, and in a break."""
+THUMP_WEIGHT = 0.4
+"""Where the network is unsure, the low drums decide."""
 HARMONY_WEIGHT = 2.5
 """Chords change on bar lines in any style, including those that the network never heard."""
 ODD_BAR_COST = 14.0
@@ -17,13 +20,15 @@ THREE_COST = 0.1
 """For each beat. Music that gives no sign is in four."""
 
 
-def choose_beats(grid: Grid, odds: Times) -> Times:
+def choose_beats(grid: Grid, odds: Times, signs: Signs) -> Times:
     """`odds` is the network's judgement of the grid."""
-    scores = odds[..., BEAT] + 2 * odds[..., DOWNBEAT]
+    lines = np.arange(len(grid.lines_s))
+    thumps = signs.thumps(between(grid.lines_s, lines[:, None] + grid.shifts))
+    thumps /= thumps.sum(axis=1).mean() + 1e-9
+    scores = odds[..., BEAT] + 2 * odds[..., DOWNBEAT] + THUMP_WEIGHT * thumps
     moves = 1 - np.eye(len(grid.shifts))
     costs = LOOSE_SHIFT_COST + (HELD_SHIFT_COST - LOOSE_SHIFT_COST) * grid.hold
     path = best_path(scores, lambda line: costs[line] * moves)
-    lines = np.arange(len(grid.lines_s))
     return between(grid.lines_s, lines + np.unwrap(grid.shifts[path], period=1))
 
 

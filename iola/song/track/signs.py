@@ -1,6 +1,7 @@
 """The signs that a moment is a beat, or starts a bar: drums, accents, and changes of harmony."""
 
 import numpy as np
+from numpy.typing import NDArray
 
 from iola.arrays import Times
 from iola.song.track import accents
@@ -8,7 +9,7 @@ from iola.song.track.spectra import FRAMES_PER_S, NOTE_FRAMES_PER_S, NOTES, Spec
 
 OCTAVE, BASS_NOTES = 12, 20
 NEAR_FRAMES = np.arange(-2, 3)
-QUIET_LEVEL = 0.2
+QUIET_LEVEL, FAINT_CHANGE = 0.2, 0.01
 
 
 class Signs:
@@ -29,8 +30,7 @@ class Signs:
 
     def at(self, times_s: Times, periods_s: Times) -> Times:
         """(time, sign)."""
-        near = np.rint(times_s * FRAMES_PER_S).astype(np.intp)[:, None] + NEAR_FRAMES
-        near = near.clip(0, len(self.rises) - 1)
+        near = self._near(times_s)
         rises, blows = self.rises[near].max(axis=1), self._blows[near].sum(axis=1)
         # Over a whole beat the groove cancels out, and a crash or a new player is left.
         swells = [
@@ -40,10 +40,18 @@ class Signs:
         changes = self._changes(times_s, periods_s, (0.5, 2))
         return np.column_stack([rises, blows, *swells, *changes])
 
+    def thumps(self, times_s: Times) -> Times:
+        """The blows in the two lowest registers."""
+        return np.asarray(self._blows[self._near(times_s), :2].sum(axis=(-2, -1)))
+
     def harmony(self, beats_s: Times) -> Times:
-        """How much the notes change at each beat. The mean is 1."""
+        """How much the notes change at each beat, as a share of the mean."""
         change = np.sum(self._changes(beats_s, np.gradient(beats_s), (1, 2)), axis=0)
-        return np.asarray(change / (change.mean() + 1e-12))
+        return np.asarray(change / (change.mean() + FAINT_CHANGE))
+
+    def _near(self, times_s: Times) -> NDArray[np.intp]:
+        frames = np.rint(times_s * FRAMES_PER_S).astype(np.intp)[..., None] + NEAR_FRAMES
+        return frames.clip(0, len(self.rises) - 1)
 
     def _changes(self, times_s: Times, periods_s: Times, spans: tuple[float, ...]) -> list[Times]:
         return [

@@ -53,6 +53,12 @@ def test_the_beat_goes_on_through_a_break():
     assert misses_ms(beats_of(made.sound)[0], made.beats_s).max() < 15
 
 
+def test_a_click_runs_on_under_a_passage_that_pulls_against_it():
+    made, against = record("rock", 120, 64), record("house", 132, 10).sound[: 10 * RATE_HZ]
+    made.sound[26 * RATE_HZ : 36 * RATE_HZ] = against
+    assert misses_ms(beats_of(made.sound)[0], made.beats_s).max() < 25
+
+
 def test_the_beat_is_found_again_after_a_pause_of_odd_length():
     first, second = record("rock", 120, 20), record("rock", 120, 20, silence_s=2.25)
     beats_s, _ = beats_of(np.concatenate([first.sound, second.sound]))
