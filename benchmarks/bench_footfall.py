@@ -10,6 +10,7 @@ from pathlib import Path
 
 import numpy as np
 
+from benchmarks.clicks import Studio
 from benchmarks.figure import Figure, data_folder
 from benchmarks.footfall_measures import (
     TOLERANCE_S,
@@ -22,12 +23,14 @@ from benchmarks.footfall_measures import (
 )
 from iola.analysis.step_count import count_footfalls
 from iola.detection.choose import motion_detector
+from iola.offline.perform import perform
 from iola.profile import Profile
 from iola.readings import Samples
 from iola.training.corpus import Example, load_examples
 from iola.training.footfall.calibrate import calibrate_motion
 from iola.training.index import find_recordings
 from iola.training.scoring import BIAS_REACH_S, Score, median, median_offset_s, score, total
+from iola.walks.setup import Setup
 from iola.walks.walk import MotionWalk
 
 PRESS_TOLERANCE_S = 0.075
@@ -75,7 +78,8 @@ def measure(profile: Profile | None = None) -> Iterator[Figure]:
     yield _false_steps("Cycling, on a shoe", of("hugadb", "cycling"), 3)
     for activity in ("cycling", "rowing"):
         yield _false_steps(f"{activity.title()}, on the body", of("dsads", activity), 3)
-    yield _by_count(heard, profile)
+    yield _music_starts([each for each in heard if each.recording.stepless], profile)
+    yield _by_count(of("truong") + of("oxford_phone"), profile)
     placed = [each for each in heard if each.footfalls and not each.recording.stepless]
     right = sum(each.placement == each.recording.placement for each in placed)
     yield Figure("`--placement auto` is right", f"{right} of {len(placed)} walks")
@@ -255,6 +259,20 @@ def _false_steps(name: str, group: Sequence[Heard], most: float) -> Figure:
     rate = sum(len(heard.footfalls) for heard in group) / minutes
     measured = f"{rate:.2f} a minute, in {minutes:.0f} minutes"
     return Figure(f"{name}, false steps", measured, f"< {most:g}", rate < most)
+
+
+def _music_starts(stepless: Sequence[Heard], profile: Profile) -> Figure:
+    with tempfile.TemporaryDirectory() as folder:
+        studio, setup = Studio(Path(folder)), Setup(profile=profile)
+        song = studio.song({"a": studio.section(4, {70: 1000, 110: 2000, 170: 3000})})
+        started = [
+            each.recording.activity
+            for each in stepless
+            if each.footfalls
+            and any(block.audio.any() for block in perform(song, each.example.walk, setup))
+        ]
+    measured = f"{len(started)} of {len(stepless)} {', '.join(started)}"
+    return Figure("Recordings without steps in which music starts", measured, "none", not started)
 
 
 def _cost(example: Example, profile: Profile) -> Iterator[Figure]:

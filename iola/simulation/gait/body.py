@@ -34,10 +34,11 @@ def on_body(steps: Steps, time_s: Curve, dice: Dice) -> Felt:
     brisk = np.interp(time_s, steps.times_s, briskness(lengths_s))
     on_thigh, on_arm, held = _carried(dice)
     # An arm soaks up the quicker part of the movement.
-    ripple = dice.scale(0.07 if on_arm else 0.3, 1) if on_arm or held else 1.0
+    ripple = dice.scale(0.02 if on_arm else 0.3, 1) if on_arm or held else 1.0
     walk_g = wave(1, 1, (BOUNCE_LAG + dice(-0.035, 0.035)) * brisk)
     walk_g += ripple * wave(2, dice(0, 0.5), dice(0.08, 0.4) * brisk)
-    walk_g += ripple * (wave(3, dice(0, 0.25)) + wave(1.5, dice(0, 0.3))) + wave(0.5, dice(0, 0.25))
+    walk_g += ripple * (wave(3, dice(0, 0.25)) + wave(1.5, dice(0, 0.3)))
+    walk_g += ripple**0.5 * wave(0.5, dice(0, 0.25))
     stance = dice(0.58, 0.85)
     pushed = (phase + (stance / 2 - RUNNING_BOUNCE_LAG) / 2) % 1
     run_g = np.sin(np.pi * np.minimum(pushed / stance, 1)) * np.pi / 2 / stance - 1
@@ -74,7 +75,7 @@ def on_body(steps: Steps, time_s: Curve, dice: Dice) -> Felt:
 def _carried(dice: Dice) -> tuple[bool, bool, bool]:
     """Whether on a thigh, on a swinging arm or held in front. If none, then on the trunk."""
     on_thigh = dice.chance(0.36)
-    on_arm = not on_thigh and dice.chance(0.45)
+    on_arm = not on_thigh and dice.chance(0.55)
     return on_thigh, on_arm, not (on_thigh or on_arm) and dice.chance(0.6)
 
 

@@ -118,7 +118,7 @@ def _strides(steps: Steps, dice: Dice) -> _Strides:
     rising_s = _trait(dice, running, (0.2, 0.36), (0.13, 0.22)) * np.minimum(stride_s, 1.4)
     size = steps.sizes[own]
     knock_s = contact_s + _trait(dice, running, (0.0, 0.05), (0.005, 0.05)) * stride_s**0.7
-    if dice.chance(0.8):  # In a short step the foot may hover, or touch with its toes first.
+    if dice.chance(0.4):  # In a short step the foot may hover, or touch with its toes first.
         knock_s += ((1 - size) * dice.rng.normal(0.01, 0.11, len(size))).clip(-0.09, 0.15)
     rolling_s = _trait(dice, running, (0.06, 0.12), (0.03, 0.07)) * stride_s**0.5
     flat_s = np.maximum(knock_s + rolling_s, contact_s + 0.03)

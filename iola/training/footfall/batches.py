@@ -23,11 +23,13 @@ from iola.training.footfall.idling import idling
 from iola.training.footfall.recorded import RecordedWalk, varied
 from iola.training.footfall.sensing import Journey, sense
 
-SHARES: dict[Placement, float] = {"shoe": 0.48, "body": 0.35, "auto": 0.17}
+SHARES: dict[Placement, float] = {"shoe": 0.47, "body": 0.38, "auto": 0.15}
 """Of the episodes. Those of `auto` hold no steps."""
-RECORDED: dict[Placement, float] = {"shoe": 0.55, "body": 0.7, "auto": 0.3}
+RECORDED: dict[Placement, float] = {"shoe": 0.55, "body": 0.65, "auto": 0.3}
 KNOCKING = 0.05
 """Of the simulated walks."""
+TURNS = 3.0
+"""A shoe errs mostly in turns, and few recordings hold any, so those weigh this much more."""
 TOLD_PLACEMENT = 0.25
 _ENDS_S = np.arange(1, round(EPISODE_S / FRAME_S) + 1, dtype=np.float64) * FRAME_S
 
@@ -70,6 +72,7 @@ def _odds(sources: Sequence[RecordedWalk]) -> np.ndarray:
         (name, limb) for name, limb, _ in {(r.set, r.limb, r.person) for r in recordings}
     )
     weights = np.array([(people[group] * walks[group]) ** 0.25 / walks[group] for group in groups])
+    weights *= [TURNS if r.limb == "foot" and "turn" in r.activity else 1 for r in recordings]
     odds: np.ndarray = weights / (weights.sum() or 1)
     return odds
 

@@ -20,7 +20,7 @@ UP: Curve = np.array([0.0, 0.0, 1.0])
 
 def idling(dice: Dice) -> Episode:
     kinds = (_bumps, _fidgets, _tapping, _pedalling, _riding, _shaking)
-    kind = dice.rng.choice(len(kinds), p=[0.06, 0.16, 0.06, 0.2, 0.13, 0.39])
+    kind = dice.rng.choice(len(kinds), p=[0.06, 0.18, 0.06, 0.21, 0.15, 0.34])
     return Episode(kinds[kind](dice) + UP, GroundTruth.stepless())
 
 
@@ -121,9 +121,11 @@ def _shaking(dice: Dice) -> Curve:
     """
     rng, shaken = dice.rng, dice.chance(0.45)
     rate_hz = dice.scale(2, 6.5) if shaken else dice(0.6, 1.9)
-    size_g = dice.scale(0.4, 3) if shaken else dice.scale(0.15, 0.7)
+    size_g = dice.scale(0.4, 3) if shaken else dice.scale(0.2, 0.7)
     angle = 2 * np.pi * _turns(dice, rate_hz)[:, None] + rng.normal(0, dice.scale(0.1, 1.5), 3)
-    wave = np.sin(angle) + dice(0, 0.3) * dice.chance(0.4) * np.sin(2 * angle + dice(0, 6.3))
+    wave = np.sin(angle) + dice(0, 0.3) * (shaken and dice.chance(0.4)) * np.sin(
+        2 * angle + dice(0, 6.3)
+    )
     way = rng.normal(0, 1, 3) + UP * dice(0, 4)
     swell = np.exp(dice.scale(0.01, 0.25) * wobble(rng, _COUNT, 0.7, 1))
     if dice.chance(0.3):
