@@ -26,8 +26,9 @@ LEAST_SPREAD_S, SPREAD_UNIT_S = 0.002, 0.02
 
 REPORT_AFTER_S = 0.03
 """The heel's knock comes about this long after contact, and settles when contact was."""
-PATIENCE_S = 0.17
-"""A doubtful contact waits until this long after, for more evidence."""
+PATIENCE_S = 0.14
+"""A doubtful contact waits until this long after, for more evidence. It stays well short of
+`LANDED_UNTIL_S`, near which the odds of a contact of uncertain time already fade."""
 HASTE_MARGIN = 0.7
 """One that is reported at once must be this much of the way from the threshold to certainty."""
 SURE_SPREADS_S = (0.006, 0.01, 0.01)
