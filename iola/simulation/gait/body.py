@@ -34,7 +34,7 @@ def on_body(steps: Steps, time_s: Curve, dice: Dice) -> Felt:
     brisk = np.interp(time_s, steps.times_s, briskness(lengths_s))
     on_thigh, on_arm, held = _carried(dice)
     # An arm soaks up the quicker part of the movement.
-    ripple = dice.scale(0.02 if on_arm else 0.3, 1) if on_arm or held else 1.0
+    ripple = dice.scale(0.005 if on_arm else 0.3, 1) if on_arm or held else 1.0
     walk_g = wave(1, 1, (BOUNCE_LAG + dice(-0.035, 0.035)) * brisk)
     walk_g += ripple * wave(2, dice(0, 0.5), dice(0.08, 0.4) * brisk)
     walk_g += ripple * (wave(3, dice(0, 0.25)) + wave(1.5, dice(0, 0.3)))
@@ -42,7 +42,7 @@ def on_body(steps: Steps, time_s: Curve, dice: Dice) -> Felt:
     stance = dice(0.58, 0.85)
     pushed = (phase + (stance / 2 - RUNNING_BOUNCE_LAG) / 2) % 1
     run_g = np.sin(np.pi * np.minimum(pushed / stance, 1)) * np.pi / 2 / stance - 1
-    up_g = walk_g * dice.scale(0.12, 0.5) * strength * (1 - running)
+    up_g = walk_g * dice.scale(0.07 if on_arm else 0.12, 0.5) * strength * (1 - running)
     up_g += run_g * running * dice(0.75, 1.05)
     forward_g = wave(1, dice(0.05, 0.25) * ripple**0.5, dice(-0.15, 0.1))
     forward_g += ripple * wave(2, dice(0, 0.12))

@@ -126,7 +126,7 @@ def _shaking(dice: Dice) -> Curve:
     wave = np.sin(angle) + dice(0, 0.3) * (shaken and dice.chance(0.4)) * np.sin(
         2 * angle + dice(0, 6.3)
     )
-    way = rng.normal(0, 1, 3) + UP * dice(0, 4)
+    way = rng.normal(0, 1, 3) + UP * dice(0 if shaken else 1.5, 4)
     swell = np.exp(dice.scale(0.01, 0.25) * wobble(rng, _COUNT, 0.7, 1))
     if dice.chance(0.3):
         swell *= _now_and_then(dice)
