@@ -1,6 +1,7 @@
 """Where sensors' readings get their times and wait for the engine."""
 
 import threading
+from array import array
 from collections import deque
 from collections.abc import Callable, Iterable, Sequence
 from dataclasses import replace
@@ -166,8 +167,13 @@ def _packets_sensor(item: _Waiting) -> int | None:
 
 
 def _joined(burst: list[_Packet]) -> Samples:
-    arrival_s = np.array([packet.arrival_s for packet in burst for _ in packet.accel_g])
-    accel_g = np.array([vector for packet in burst for vector in packet.accel_g], np.float32)
+    arrivals_s, values_g = array("d"), array("f")
+    for packet in burst:
+        for vector in packet.accel_g:
+            arrivals_s.append(packet.arrival_s)
+            values_g.extend(vector)
+    arrival_s = np.frombuffer(arrivals_s)
+    accel_g = np.frombuffer(values_g, np.float32).reshape(-1, 3)
     ages_s = [packet.age_s for packet in burst if packet.age_s is not None]
     taken_s = arrival_s - np.round(np.concatenate(ages_s) * 1000, 3) / 1000 if ages_s else None
     return Samples(arrival_s, accel_g, burst[0].sensor, taken_s)

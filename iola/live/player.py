@@ -37,8 +37,8 @@ OVERSLEEP_S = 0.00005
 """The walk's clock may run slow, and waking a moment early would cost a second sleep."""
 GAIN_STEP = 0.2
 """The most that the level moves in a block: quick, and with no click."""
-PUBLISH_TICKS = 10
-"""As often as a page asks."""
+PAGE_TICKS, TERMINAL_TICKS = 10, 20
+"""As often as each asks for the status."""
 CHORE_TICKS = 50
 MAX_TICKS_AT_ONCE = 3
 
@@ -193,7 +193,7 @@ class Player:
         if block.events:
             self.feed.add(event for event in block.events if event.type != "midi")
         self._ticks += ticks
-        if self._ticks % PUBLISH_TICKS < ticks:
+        if self._ticks >= self._publish_tick:
             self._publish()
         self.finished = self.engine.finished
 
@@ -232,6 +232,7 @@ class Player:
     def _publish(self) -> None:
         self.status = self.engine.status
         tracing = host_s() < self.trace_until_s
+        self._publish_tick = self._ticks + (PAGE_TICKS if tracing else TERMINAL_TICKS)
         for detector in list(self.engine.detectors.values())[:1]:
             self.settings = dict(detector.settings)
             self.feed.add(detector.trace or ())
