@@ -114,6 +114,8 @@ def timing(shoe: Samples, folder: Path, minutes: float) -> Iterator[Figure]:
 def endurance(shoe: Samples, folder: Path, minutes: float) -> Iterator[Figure]:
     # Twice, because it ends by itself in less than half an hour.
     run = run_live([SONG, SONG, "--record", folder], 60 * minutes, shoe=shoe)
+    if "song over" in run.text:
+        raise Skipped("the music ended before the run did, so choose fewer minutes")
     yield Figure(
         f"gaps in {minutes:g} min of {SONG}, while recording",
         f"{run.our_gaps} ours, of {len(run.heard.gaps_s)} in the sound; a core froze "
@@ -123,10 +125,10 @@ def endurance(shoe: Samples, folder: Path, minutes: float) -> Iterator[Figure]:
     )
     early_mb, last_mb = run.memory_mb[len(run.memory_mb) // 5], run.memory_mb[-1]
     yield Figure(
-        "memory a fifth of the way through, and at the end",
-        f"{early_mb:.0f} MB, {last_mb:.0f} MB",
-        "flat",
-        last_mb - early_mb < FLAT_MB,
+        "the player's memory a fifth of the way through, and at the end",
+        f"{early_mb:.0f} MB, {last_mb:.0f} MB (at most {max(run.memory_mb):.0f} MB)",
+        "flat, and under 400 MB",
+        last_mb - early_mb < FLAT_MB and max(run.memory_mb) < 400,
     )
     yield Figure("CPU, all threads", f"{run.cpu_share:.1%}", "< 10 %", run.cpu_share < 0.1)
     ticks_ms = 1000 * run.ticks_s[round(SETTLE_S / TICK_S) :]

@@ -74,12 +74,12 @@ class StatusLine:
     """Writes to standard error. A terminal that has gone does not end the walk."""
 
     def __init__(self) -> None:
-        self._redraws = sys.stderr.isatty()
+        self.redraws = sys.stderr.isatty()
         self._shown = ""
         self._log_at_s = LOG_EVERY_S
 
     def show(self, snapshot: Snapshot) -> None:
-        if self._redraws:
+        if self.redraws:
             line = _fitted(printable(describe(snapshot)), shutil.get_terminal_size().columns - 1)
             if line != self._shown:
                 self._write(f"\r{line:{len(self._shown)}}")

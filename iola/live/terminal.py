@@ -15,7 +15,8 @@ from iola.live.session import Performance, Session
 from iola.live.status_line import StatusLine, describe, song_news
 from iola.live.view import Snapshot
 
-REDRAW_S = 0.2
+REDRAW_S, UNWATCHED_S = 0.2, 0.5
+"""How often things are looked at: on a terminal, and when the status goes to a log."""
 VOLUME_STEP = 0.1
 FADE_S = 0.06
 
@@ -97,7 +98,7 @@ def _attend(performance: Performance, line: StatusLine, done: Callable[[Snapshot
                 line.say(news)
             told = news
             line.show(snapshot)
-            for key in read_keys(REDRAW_S):
+            for key in read_keys(REDRAW_S if line.redraws else UNWATCHED_S):
                 try:
                     _press(key.lower(), controls)
                 except IolaError as refusal:

@@ -118,7 +118,8 @@ def load_setup(walk_path: Path) -> Setup | None:
         ) from error
     keys["changes"] = tuple(Change(**change) for change in keys["changes"])
     keys["songs"] = tuple(SongChange(**change) for change in keys["songs"])
-    return Setup(**keys | {"seed": int(keys["seed"])})
+    keys["seed"] = int(keys["seed"])
+    return Setup(**keys)
 
 
 @cache
