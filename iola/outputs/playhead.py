@@ -45,7 +45,8 @@ class Playhead:
         """Nothing more will be written, so silence is no dropout."""
         self._clock, self._rate_hz = clock, rate_hz
         self._ring = np.zeros((round(RING_S * rate_hz), channels), np.float32)
-        self._ring_bytes, self._frame_bytes = self._ring.data.cast("B"), self._ring[0].nbytes
+        self._ring_bytes = self._ring.data.cast("B")
+        self._frame_bytes: int = channels * self._ring.itemsize
         self._written = 0
         self._position = 0
         self._placed_for_s: float | None = None
