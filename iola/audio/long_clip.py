@@ -7,7 +7,6 @@ import weakref
 from collections import deque
 from collections.abc import Iterable, Iterator
 from concurrent.futures import ThreadPoolExecutor
-from dataclasses import dataclass
 from threading import Thread
 from typing import IO
 
@@ -28,11 +27,6 @@ ONSET_PIECE_S, ONSET_MARGIN_S = 10.0, 0.25
 """The margin is longer than the past that an onset is judged against."""
 RELEASE_EVERY_S = 1.0
 BLOCKS_AHEAD = 12
-
-
-@dataclass(frozen=True, slots=True, eq=False)
-class PagedClip(Clip):
-    mapping: mmap.mmap
 
 
 def decode_long(stream: SoundStream, rate_hz: int) -> Clip:
