@@ -1,7 +1,7 @@
-"""Finished tracks: their beats beside librosa's and madmom's, their sound on the steps, their cost.
+"""Finished tracks: their beats beside librosa's, their sound on the steps, their cost.
 
 The recordings are Debian's `fretsonfire-songs-muldjord`. Their true beats are the tempo of each
-`notes.mid`, counted from the start of the file. A peer that is not installed is left out.
+`notes.mid`, counted from the start of the file.
 """
 
 import os
@@ -11,7 +11,6 @@ import tempfile
 import time
 from collections.abc import Callable, Iterator
 from dataclasses import dataclass
-from importlib.util import find_spec
 from pathlib import Path
 from unittest.mock import patch
 
@@ -87,13 +86,6 @@ def librosa_beats(path: Path) -> Times:
 
     sound, rate_hz = librosa.load(path)
     return np.asarray(librosa.beat.beat_track(y=sound, sr=rate_hz, units="time")[1])
-
-
-def madmom_beats(path: Path) -> Times:
-    from madmom.features.beats import DBNBeatTrackingProcessor, RNNBeatProcessor
-
-    activations = RNNBeatProcessor()(mono(path, 44_100))
-    return np.asarray(DBNBeatTrackingProcessor(fps=100)(activations))
 
 
 def mono(path: Path, rate_hz: int) -> Audio:
@@ -211,6 +203,4 @@ def measure() -> Iterator[Figure]:
             measured = ", ".join(f"{median_ms:.0f} ms" for median_ms in medians_ms)
             yield Figure(what, measured, "20 ms", bool(max(medians_ms) <= 20))
         yield from costs(pieces[0], folder)
-        for peer, track in (("librosa", librosa_beats), ("madmom", madmom_beats)):
-            if find_spec(peer):
-                yield from beat_figures(peer, track, pieces)
+        yield from beat_figures("librosa", librosa_beats, pieces)
