@@ -7,7 +7,7 @@ import json
 import os
 import tempfile
 import time
-from collections.abc import Callable, Iterator
+from collections.abc import Iterator
 from pathlib import Path
 from typing import Any
 
@@ -170,10 +170,11 @@ def against_render(browser: str, heard: Beats) -> Figure:
     )
 
 
-def finished(visit: Visit, phone: Any) -> Beats:
+def finished(phone: Any, readings: str = "ear.motions") -> Beats:
     phone.finish()
-    readings_s = np.array(phone.page.evaluate("ear.motions"))
-    return beats_heard(load_song(SONG), visit.download(phone), phone.heard(), readings_s)
+    readings_s = np.array(phone.page.evaluate(readings))
+    with tempfile.TemporaryDirectory() as folder:
+        return beats_heard(load_song(SONG), phone.download(Path(folder)), phone.heard(), readings_s)
 
 
 def saved(visit: Visit, phone: Any) -> Any:
@@ -188,7 +189,7 @@ def beats(site: Path) -> Iterator[Figure]:
         phone = saved(visit, visit.phone())
         phone.start(record=True)
         phone.carry(samples, float(samples.arrival_s[-1]))
-        yield against_render("Chromium", finished(visit, phone))
+        yield against_render("Chromium", finished(phone))
 
 
 def in_step(what: str, heard: Beats, steps_s: Times, ended_s: float) -> Figure:
@@ -209,41 +210,39 @@ def in_step(what: str, heard: Beats, steps_s: Times, ended_s: float) -> Figure:
 def resuming(site: Path) -> Iterator[Figure]:
     samples, steps_s = simulated("110 for 150s", "body", 60)
     with visiting(site) as visit:
-        phone = saved(visit, visit.phone())
+        phone = saved(visit, visit.phone(moves=False))
         visit.server.online = False
+        tools = phone.tools = visit.bare_tools(phone)
+        phone.fit_sensors()
         phone.open(visit.server.url)
-        page, other = phone.page, visit.context.pages[0]
         phone.start(record=True)
 
         def page_s() -> float:
-            return float(page.evaluate("performance.now()")) / 1000
+            return float(tools.evaluate("performance.now()")) / 1000
 
-        def hide() -> None:
-            other.bring_to_front()
-            page.wait_for_function("document.hidden", polling=50)
-
-        # During a call, a phone refuses to resume.
-        call = "() => { ear.context.resume = async () => {}; ear.context.suspend(); }"
-        upsets: dict[str, tuple[Callable[[], object], Callable[[], object]]] = {
-            "a suspended audio context": (
-                lambda: page.evaluate(call),
-                lambda: page.evaluate("delete ear.context.resume"),
-            ),
-            "a hidden page": (hide, page.bring_to_front),
-        }
-        ahead_s = max(page_s() - time.monotonic() for _ in range(20))
-        began_s = phone.carry(samples, BEFORE_S)
-        ends_s = {"into a walk with no network": page_s() - RECOVERY_S - JUDGED_S}
-        for name, (begin, end) in upsets.items():
-            begin()
-            phone.carry(samples, UPSET_S, began_s)
-            end()
+        def recover(name: str) -> None:
             ends_s[f"after {name}"] = page_s()
             phone.carry(samples, RECOVERY_S + JUDGED_S + 1, began_s)
-        heard = finished(visit, phone)
+
+        with visit.unwatched(phone):
+            ahead_s = max(page_s() - time.monotonic() for _ in range(20))
+            began_s = phone.carry(samples, BEFORE_S)
+            ends_s = {"into a walk with no network": began_s + ahead_s}
+            # During a call, a phone refuses to resume.
+            tools.evaluate("ear.context.resume = async () => {}; ear.context.suspend()")
+            phone.carry(samples, UPSET_S, began_s)
+            tools.evaluate("delete ear.context.resume")
+            recover("a suspended audio context")
+            tools.send("Target.createTarget", {"url": "about:blank"})
+            phone.carry(samples, UPSET_S, began_s)
+            assert tools.evaluate("document.hidden")
+            tools.send("Page.bringToFront")
+            recover("a hidden page")
+        heard = finished(phone)
         for name, ended_s in ends_s.items():
             yield in_step(name, heard, np.array(steps_s) + began_s + ahead_s, ended_s)
-        page.close()
+        tools.close()
+        phone.page.close()
         yield lost_link(visit)
 
 
@@ -258,13 +257,9 @@ def lost_link(visit: Visit) -> Figure:
     time.sleep(UPSET_S)
     ended_s = phone.page.evaluate("board.inRange = true, performance.now()") / 1000
     time.sleep(RECOVERY_S + JUDGED_S + 1)
-    phone.finish()
-    recording = visit.download(phone)
-    first_ms = float(recording.read_text().splitlines()[1].partition(",")[0])
-    began_ms, origin_ms = phone.page.evaluate("[board.began_ms, performance.timeOrigin]")
-    # The first stamp only says where to look for each beat. Its time is then the card's.
-    first_s = np.array([(first_ms - origin_ms) / 1000])
-    heard = beats_heard(load_song(SONG), recording, phone.heard(), first_s)
+    began_ms = phone.page.evaluate("board.began_ms")
+    # The first sample's time only says where to look for each beat, which the card then times.
+    heard = finished(phone, "[board.set_up_ms / 1000 + 0.1]")
     return in_step("after a lost link", heard, np.array(steps_s) + began_ms / 1000, ended_s)
 
 

@@ -1,15 +1,17 @@
 """Crosswalk, published, and a Chromium with a profile on disk, as a phone's has."""
 
+import asyncio
 import os
 import subprocess
 import tempfile
+import threading
 import time
 from collections.abc import Iterator
 from contextlib import contextmanager
-from dataclasses import dataclass
 from pathlib import Path
 from typing import Any
 
+import aiohttp
 import psutil
 from playwright.sync_api import sync_playwright
 
@@ -26,28 +28,58 @@ SONG = "crosswalk"
 START_S = 60
 
 
-@dataclass(frozen=True)
+class BareTools:
+    """A page's DevTools session that does not depend on Playwright's."""
+
+    def __init__(self, address: str) -> None:
+        self._loop = asyncio.new_event_loop()
+        threading.Thread(target=self._loop.run_forever, daemon=True).start()
+        self._wait(self._open(address))
+
+    def send(self, method: str, params: object = None) -> Any:
+        self._wait(self._socket.send_json({"id": 1, "method": method, "params": params or {}}))
+        return self._wait(self._socket.receive_json())["result"]
+
+    def evaluate(self, expression: str) -> Any:
+        return self.send("Runtime.evaluate", {"expression": expression})["result"].get("value")
+
+    def close(self) -> None:
+        self._wait(self._session.close())
+
+    async def _open(self, address: str) -> None:
+        self._session = aiohttp.ClientSession()
+        self._socket = await self._session.ws_connect(address)
+
+    def _wait(self, work: Any) -> Any:
+        return asyncio.run_coroutine_threadsafe(work, self._loop).result()
+
+
 class Visit:
-    server: Any
-    context: Any
-    browser: psutil.Process
-    downloads: Path
+    def __init__(self, server: Any, playwright: Any, port: str, browser: psutil.Process) -> None:
+        self.server, self.browser = server, browser
+        self._playwright, self._address = playwright, f"127.0.0.1:{port}"
+        self._connect()
+
+    def bare_tools(self, phone: Any) -> BareTools:
+        target = phone.tools.send("Target.getTargetInfo")["targetInfo"]["targetId"]
+        return BareTools(f"ws://{self._address}/devtools/page/{target}")
+
+    @contextmanager
+    def unwatched(self, phone: Any) -> Iterator[None]:
+        """Playwright keeps every page visible, whatever is in front of it."""
+        self.context.browser.close()
+        yield
+        self._connect()
+        phone.page = next(page for page in self.context.pages if page.url == self.server.url)
+
+    def _connect(self) -> None:
+        browser = self._playwright.chromium.connect_over_cdp(f"http://{self._address}")
+        self.context = browser.contexts[0]
 
     def phone(self, **options: bool) -> Any:
         phone = Phone(self.context, **options)
         phone.page.set_viewport_size(SCREEN["viewport"])
         return phone
-
-    def download(self, phone: Any) -> Path:
-        """The newest recording, with its setup."""
-        for old in self.downloads.iterdir():
-            old.unlink()
-        behaviour = {"behavior": "allow", "downloadPath": str(self.downloads)}
-        phone.tools.send("Browser.setDownloadBehavior", behaviour)
-        for name, pattern in (("Its setup", "*.json"), ("Download", "*.csv")):
-            phone.press(name)
-            path = appearing(self.downloads, pattern)
-        return path
 
 
 def appearing(folder: Path, pattern: str) -> Path:
@@ -68,22 +100,18 @@ def published() -> Iterator[Path]:
 
 @contextmanager
 def visiting(site: Path) -> Iterator[Visit]:
-    """Playwright's own launch would keep every page visible, whatever is in front of it."""
     if not (chromium := find_chromium()):
         raise Skipped("needs Chromium")
     as_root = ["--no-sandbox"] if hasattr(os, "geteuid") and os.geteuid() == 0 else []
     with tempfile.TemporaryDirectory(ignore_cleanup_errors=True) as name, hosted(site) as server:
-        profile, downloads = Path(name, "profile"), Path(name, "downloads")
-        downloads.mkdir()
+        profile = Path(name)
         flags = ["--headless", "--mute-audio", "--remote-debugging-port=0", *QUIET, *as_root]
         flags += ["--disable-extensions", "--disable-dev-shm-usage", f"--user-data-dir={profile}"]
         with subprocess.Popen([chromium, *flags, "about:blank"], stderr=subprocess.DEVNULL) as run:
             try:
                 port = appearing(profile, "DevToolsActivePort").read_text().split()[0]
                 with sync_playwright() as playwright:
-                    address = f"http://127.0.0.1:{port}"
-                    browser = playwright.chromium.connect_over_cdp(address, no_defaults=True)
-                    yield Visit(server, browser.contexts[0], psutil.Process(run.pid), downloads)
+                    yield Visit(server, playwright, port, psutil.Process(run.pid))
             finally:
                 run.terminate()
 

@@ -3,7 +3,7 @@
 import hashlib
 import json
 from collections.abc import Mapping, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from pathlib import Path
 
 from iola.detection.choose import motion_weights
@@ -28,7 +28,10 @@ class Published:
 
 
 def publish(playlist: Playlist, site: Path, pyodide: Path | None, say: Say) -> Published:
-    written_files(site)
+    # A site inside a folder of music is not more music.
+    own = {(site / name).resolve() for name in written_files(site)}
+    entries = tuple(entry for entry in playlist.entries if entry.path.resolve() not in own)
+    playlist = replace(playlist, entries=entries)
     engine = _within(
         f"pyodide-{runtime.VERSION}", runtime.for_any_host(runtime.find_runtime(pyodide))
     )

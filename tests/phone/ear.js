@@ -45,8 +45,9 @@ AudioNode.prototype.connect = function (target, ...rest) {
       connect.call(node, target);
     });
     setInterval(() => {
+      if (context.state !== "running" || document.body.dataset.view === "welcome") return;
       const { contextTime, performanceTime } = context.getOutputTimestamp();
-      if (context.state === "running" && contextTime) ear.stamps.push([contextTime, performanceTime / 1000]);
+      if (contextTime) ear.stamps.push([contextTime, performanceTime / 1000]);
     }, 100);
   }
   return connect.call(this, target, ...rest);

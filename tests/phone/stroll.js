@@ -1,12 +1,14 @@
 // For a browser that is not driven from outside: walks by itself, and posts what the ear heard.
 /* global ear, WALK */
 
+const PATIENCE_MS = 70000;
 const $ = (id) => document.getElementById(id);
 const sleep = (ms) => new Promise((resolve) => setTimeout(resolve, ms));
 const post = (result) => fetch("result", { method: "POST", body: JSON.stringify(result) });
 
 async function until(holds) {
-  while (!holds()) {
+  for (const began_ms = performance.now(); !holds();) {
+    if (performance.now() - began_ms > PATIENCE_MS) throw new Error(`Waited for ${holds}: ${$("loading").textContent}`);
     if ($("problem").textContent) throw new Error($("problem").textContent);
     await sleep(50);
   }

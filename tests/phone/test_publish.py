@@ -72,6 +72,10 @@ def test_publishing_again_changes_only_what_changed_and_keeps_the_users_files(
     assert len(second) == len(first)
 
 
+def test_a_site_inside_the_folder_of_songs_is_not_published_again(publish, song, tmp_path):
+    assert [publish(tmp_path).err.count("site: One,") for _ in range(2)] == [1, 1]
+
+
 def test_a_folder_that_it_did_not_write_is_left_alone(publish, song, tmp_path):
     site = tmp_path / "site"
     site.mkdir()

@@ -86,11 +86,12 @@ class Phone:
             page.add_init_script(path=EAR)
         if moves:
             context.grant_permissions(["accelerometer", "gyroscope"])
-            for kind in SENSORS:
-                self.tools.send(
-                    "Emulation.setSensorOverrideEnabled", {"enabled": True, "type": kind}
-                )
-                self._read(kind, (0, 0, GRAVITY_M_S2 * (kind == "accelerometer")))
+            self.fit_sensors()
+
+    def fit_sensors(self):
+        for kind in SENSORS:
+            self.tools.send("Emulation.setSensorOverrideEnabled", {"enabled": True, "type": kind})
+            self._read(kind, (0, 0, GRAVITY_M_S2 * (kind == "accelerometer")))
 
     def offer_witmotion(self, samples):
         """Before the page is opened. The samples are at 100 Hz."""

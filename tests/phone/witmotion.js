@@ -1,9 +1,12 @@
 // Web Bluetooth with one WitMotion in reach, which plays `board.counts` at 100 Hz while `board.inRange`.
 
+const SET_UP_COMMANDS = 4;
 const board = (window.board = { counts: [[0, 0, 2048]], inRange: true, written: [], began_ms: 0, connected: () => gatt.connected });
 const characteristic = Object.assign(new EventTarget(), {
   startNotifications: async () => {},
-  writeValueWithoutResponse: async (bytes) => board.written.push(bytes.toHex()),
+  writeValueWithoutResponse: async (bytes) => {
+    if (board.written.push(bytes.toHex()) === SET_UP_COMMANDS) board.set_up_ms = performance.now();
+  },
 });
 const gatt = {
   connected: false,

@@ -36,6 +36,9 @@ export class HeadphoneButtons {
       ["previoustrack", () => send({ do: "previous" })],
     ];
     for (const [action, handler] of handlers) navigator.mediaSession?.setActionHandler(action, handler);
+    // The phone itself pauses the element when headphones come out, and for the length of a call.
+    const silence = this.#silence;
+    silence.onpause = silence.onplay = () => silence.paused === this.#playing && send({ do: "pause", value: silence.paused });
   }
 
   /** The first call must come from a tap. */

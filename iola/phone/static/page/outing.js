@@ -56,6 +56,7 @@ export class Outing {
 
   /** Must be called from a tap. @param {string} kind @param {boolean} record */
   async start(kind, record) {
+    if (this.underWay) return;
     const sensor = (this.#sensor = this.#sensorOf(kind));
     this.#began_ms = Infinity;
     setText($("problem"), "");
@@ -122,6 +123,7 @@ export class Outing {
 
   /** Ends a walk that is over, and gives what is wrong with one that is not. @param {Sensor} sensor @param {State} state */
   #watch(sensor, { origin_s, finished, over, link, paused, songs }) {
+    if (over) sensor.close();
     if (finished) this.stop();
     else if (origin_s === null && document.hidden) this.#began_ms = performance.now();
     else if (origin_s === null && performance.now() - this.#began_ms > FIRST_READING_MS) this.stop(sensor.whySilent(false));

@@ -102,7 +102,7 @@ export class Store {
   /** Whether a service worker will answer for the site. It cannot behind an untrusted certificate. */
   async #serve() {
     const workers = navigator.serviceWorker;
-    if (workers?.controller) return true;
+    if (workers?.controller?.scriptURL === this.url("sw.js")) return true;
     try {
       const controlled = new Promise((resolve) => workers.addEventListener("controllerchange", resolve));
       const { active } = await workers.register("sw.js");
