@@ -23,6 +23,8 @@ PLAN = (
 SAMPLE_S = 5.0
 SETTLING_S = 20.0
 """Until then the browser is still compiling what it has just started."""
+AGAIN_S = 20 * 60
+"""Crosswalk would end within half an hour, so it is begun again, as by the headphones' button."""
 THREADS = {"engine": "DedicatedWorker", "mixer": "AudioW"}
 SLIP_S = 0.008
 FLAT_MB = 20
@@ -54,12 +56,15 @@ def measure() -> Iterator[Figure]:
         phone.page.evaluate("ear.keeps = false")
         phone.start(record=True)
         phone.press("Pocket")
-        began_s = phone.carry(samples, SETTLING_S)
+        began_s = song_began_s = phone.carry(samples, SETTLING_S)
         page = page_process(visit.browser)
         first, first_s, sizes = threads_cpu_s(page), time.monotonic(), list[float]()
         while not sizes or time.monotonic() - began_s < 60 * minutes:
             phone.carry(samples, SAMPLE_S, began_s)
             sizes.append(page.memory_info().rss / 1e6)
+            if time.monotonic() - song_began_s > min(AGAIN_S, 40 * minutes):
+                phone.page.evaluate("ear.buttons.nexttrack()")
+                song_began_s = time.monotonic()
         last, took_s = threads_cpu_s(page), time.monotonic() - first_s
         memory = page.memory_full_info()
         gaps_s, stamps, peak = phone.page.evaluate("[ear.gaps_s, ear.stamps, ear.peak]")

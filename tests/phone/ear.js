@@ -47,7 +47,9 @@ AudioNode.prototype.connect = function (target, ...rest) {
     setInterval(() => {
       if (context.state !== "running" || document.body.dataset.view === "welcome") return;
       const { contextTime, performanceTime } = context.getOutputTimestamp();
-      if (contextTime) ear.stamps.push([contextTime, performanceTime / 1000]);
+      // Firefox takes the output's delay off both times, where it belongs to the first alone.
+      const omitted_s = navigator.userAgent.includes("Firefox") ? context.outputLatency : 0;
+      if (contextTime) ear.stamps.push([contextTime, performanceTime / 1000 + omitted_s]);
     }, 100);
   }
   return connect.call(this, target, ...rest);

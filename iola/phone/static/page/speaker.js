@@ -116,7 +116,9 @@ export class Speaker {
     const mixed_s = context.currentTime, now_s = performance.now() / 1000;
     const { contextTime = 0, performanceTime = 0 } = context.getOutputTimestamp();
     const told_s = performanceTime / 1000 - contextTime + mixed_s - now_s;
-    const lead_s = told_s > 0 && told_s < MOST_LEAD_S ? told_s : context.baseLatency + (context.outputLatency || 0);
+    // Firefox's timestamp leaves out the very delay that it is for.
+    const output_s = context.outputLatency || 0, believable = told_s > output_s / 4 && told_s < MOST_LEAD_S;
+    const lead_s = believable ? told_s : context.baseLatency + output_s;
     if (mixed_s > 0) this.#send({ do: "card", zero_s: now_s + lead_s - mixed_s, lead_s });
   }
 }
