@@ -10,6 +10,7 @@ import soundfile
 from benchmarks.clicks import find_clicks
 from iola import IolaError, load_song, load_walk
 from iola.core.tap_along import PERIOD_S, TAPS
+from iola.phone import runtime
 from iola.phone.onboard import holdings
 from iola.phone.onboard.clock import RATE_HZ, CardClock
 from iola.phone.onboard.song_data import song_from_data, song_to_data
@@ -179,6 +180,7 @@ def album(tmp_path_factory):
     ]
     with pytest.MonkeyPatch.context() as patch:
         patch.setenv("IOLA_HOME", str(folder))
+        patch.setattr(runtime, "for_any_host", lambda _: {})
         return (
             made,
             songs.published(folder / "site", *made),
@@ -200,12 +202,12 @@ def test_songs_follow_one_another_and_the_recording_replays_them(album, iola, tm
     phone.wait()
     assert titles(phone) == "ABC"
     beats_s = [e["time_s"] for s in phone.told("state") for e in s["events"] if e["type"] == "beat"]
-    assert np.diff(beats_s).max() < 1.1 * 60 / 110
 
     walk, out = save_recording(phone.messages, tmp_path), tmp_path / "out.wav"
     assert iola("render", *(song.path for song in made), walk, "-o", out).code == 0
     times_s, pitches_hz = find_clicks(soundfile.read(out, dtype="float32")[0][:, 0])
     assert list(dict.fromkeys(pitches_hz)) == [1000, 2000, 3000]
+    assert np.diff(times_s).max() < 1.1 * 60 / 110
     assert np.abs(np.array(beats_s)[:, None] - times_s).min(axis=1).max() < 0.003
 
 

@@ -1,6 +1,5 @@
 """The phone's mixer, network and whole engine give what the computer's do."""
 
-import json
 from pathlib import Path
 
 import numpy as np
@@ -141,24 +140,24 @@ def test_the_networks_agree(gates):
     assert np.abs(outputs.reshape(expected.shape) - expected).max() < 1e-3
 
 
-def test_pyodide_and_a_render_of_its_recording_make_the_same_sound(clicks, tmp_path):
+def test_the_phones_driver_and_a_render_of_its_recording_make_the_same_sound(clicks, tmp_path):
     song, site = clicks
     steps = simulate_footfalls(parse_plan("102 for 12s, 124 for 12s"))
     wakes = twins.motion_wakes(sensor_signal(steps, "body", rate_hz=60, duration_s=24))
     wakes[400][1] += [{"do": "latency", "value": 120}, {"do": "tightness", "value": 0.9}]
-    programme, code, weights = twins.site_files(site)
-    given = {"programme": programme.decode(), "wakes": wakes}
-    cues, messages = twins.in_node("engine", given, np.float64, code=code, weights=weights)
+    phone = twins.Driven(site)
+    for wake in wakes:
+        phone.wake(*wake)
 
-    path = twins.save_recording(messages, tmp_path)
+    path = twins.save_recording(phone.messages, tmp_path)
     blocks = list(perform(song, load_walk(path), load_setup(path)))
     events = [event for block in blocks for event in block.events]
     assert {event.details["bpm"] for event in events if event.type == "take"} == {100, 125}
     assert sum(event.type == "crash" for event in events) >= 2
     rendered = np.concatenate([block.audio[:, 0] for block in blocks])[: 23 * RATE]
 
-    clips = [decode_clip(site / name, RATE) for name in json.loads(programme)["sounds"]]
-    sound, _ = twins.played_in_node("mix", clips, cues.tobytes())
+    clips = [decode_clip(site / name, RATE) for name in phone.sounds]
+    sound, _ = twins.played_in_node("mix", clips, phone.cues)
     heard = sound.reshape(-1, 2, TICK)[:, 0].ravel()[: len(rendered)]
     (times_s, pitches), (expected_s, expected_pitches) = map(find_clicks, (heard, rendered))
     assert list(pitches) == list(expected_pitches)
