@@ -8,10 +8,11 @@ import numpy as np
 import soundfile
 
 from benchmarks.figure import Figure
+from iola.arrays import Times
 from iola.detection.weights import load_weights
 from iola.training.microphone.inference import contact_errors_s, listen
-from iola.training.microphone.mixer import contact_run
-from iola.training.microphone.signals import RATE_HZ
+from iola.training.microphone.mixer import Mix, lift_offs, step_times, treadmill_walk
+from iola.training.microphone.signals import RATE_HZ, Random, gain, rms
 from iola.training.run import Run, train
 from iola.walks.walk import SoundWalk
 
@@ -53,3 +54,13 @@ def measure() -> Iterator[Figure]:
         ("guessing the mean", guess_s),
     ):
         yield Figure(f"Mean error in contact time, {what}", f"{1000 * np.abs(each).mean():.0f} ms")
+
+
+def contact_run(random: Random, duration_s: float) -> tuple[Mix, Times]:
+    """A synthetic run and the ends of its contacts, whose length does not follow from the pace."""
+    steps_s = step_times(random, random.uniform(140, 175), 0.3, duration_s - 0.4)
+    ends_s = steps_s + random.normal(random.uniform(0.16, 0.3), 0.005, len(steps_s))
+    sound = treadmill_walk(random, None, None, steps_s, duration_s, 15).sound
+    scuffs = lift_offs(random, ends_s, duration_s)
+    sound += scuffs * np.float32(gain(-10) * rms(sound) / rms(scuffs))
+    return Mix(sound * np.float32(0.5 / np.abs(sound).max()), steps_s), ends_s

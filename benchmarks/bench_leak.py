@@ -5,14 +5,13 @@ from collections.abc import Iterator
 import numpy as np
 
 from benchmarks.figure import Figure, data_folder
+from benchmarks.leak import closed_loop
 from iola.arrays import Times
 from iola.audio.clips import Clips, load_clips
 from iola.core.song import Song
 from iola.engine import Engine
 from iola.shipped import composition_names
 from iola.song.load import load_song
-from iola.training.microphone import performances
-from iola.training.microphone.leak import closed_loop
 from iola.training.microphone.library import LibrarySound, load_library
 from iola.training.microphone.mixer import step_times, treadmill_walk
 from iola.training.microphone.signals import RATE_HZ, Random, gain, rms, room
@@ -37,7 +36,7 @@ def measure() -> Iterator[Figure]:
         trials = np.array(
             [trial(random, song, clips, *each) for each in zip(surfaces, paces, strict=True)]
         )
-        label = f"{name} ({'in' if name == performances.SONG else 'not in'} training)"
+        label = name
         yield Figure(f"{label}, no leak: stop noticed after", _spread(trials[:, 0, 0], "s"))
         for index, leak_db in enumerate(LEAKS_DB, start=1):
             after_s, change = trials[:, index].T

@@ -30,7 +30,7 @@ def steps_s(observations):
 
 @pytest.mark.parametrize("pace", [90, 140, 190])
 def test_steps_are_found_in_belt_noise_at_any_pace(pace):
-    mixes = [walk(pace, snr_db=5, seed=seed) for seed in range(3)]
+    mixes = [walk(pace, snr_db=5, seed=seed) for seed in range(6)]
     scores = [score(steps_s(observe(mix.sound)), mix.steps_s, 0.05).f1 for mix in mixes]
     assert np.mean(scores) >= 0.9
 

@@ -6,29 +6,27 @@ from functools import cache
 import numpy as np
 
 from iola.arrays import Audio, Times
-from iola.training.microphone.distractors import clap
-from iola.training.microphone.signals import (
-    RATE_HZ,
-    Random,
-    add,
-    band,
-    between,
-    clock,
-    colour,
-    fade,
-    filtered,
-    gain,
-    hiss,
-    pick,
-    ringing,
-    rms,
-    silence,
-    unit,
-)
+from iola.training.microphone import signals
+from iola.training.microphone.distractors import CLAP, CLICK
+from iola.training.microphone.signals import Random, between, gain, pick, rms, struck
+from iola.training.microphone.timbres import Layer, Modes, Noise, strikes
 
 SCALE = (0, 2, 3, 5, 7, 8, 10)
 BAR = 16
 """Sixteenth notes."""
+_KICK = Layer(Modes((42, 80), (1, 1.6), (0.04, 0.16), (1, 3), sharp=3)), Layer(CLICK, (-30, -9))
+_TOM = Layer(Modes((80, 400), (1, 1.6), (0.04, 0.15), (1, 3), sharp=0.3)), Layer(CLICK, (-30, -9))
+_SNARE = (
+    Layer(Noise((500, 2500), (3000, 10_000), (5e-4, 5e-4), (0.025, 0.11))),
+    Layer(Modes((150, 260), (2, 2.4), (0.02, 0.07), (2, 4)), (-6, 6), chance=0.75),
+    *[Layer(CLAP[0].timbre, (-4, 0), (0.005, 0.025), 0.2)] * 2,
+)
+_HAT = Noise((3000, 8000), (12_000, 12_000), (3e-4, 0.015), (0.01, 0.12))
+_CRASH = [Layer(_HAT._replace(decay_s=(0.4, 0.4)))]
+_BLOCK = [Layer(Modes((400, 2200), (1.4, 2.8), (0.008, 0.08), (2, 3)))]
+_KICKS = (0, 4, 8, 12), (0, 4, 8, 12), (0, 8), (0, 8, 10), (0, 6, 10), (0, 7, 8)
+_BACKBEATS = (4, 12), (4, 12), (4, 12), (8,), (0, 4, 8, 12), (3, 6, 12)
+_TOPS = range(0, BAR, 2), range(0, BAR, 2), range(BAR), range(2, BAR, 4), range(0, BAR, 4)
 
 
 def groove(random: Random, beats_s: Times, duration_s: float) -> Audio:
@@ -38,7 +36,7 @@ def groove(random: Random, beats_s: Times, duration_s: float) -> Audio:
     places = (np.arange(len(beats_s) - 1)[:, None] + within).ravel()
     grid_s = np.interp(places, np.arange(len(beats_s)), beats_s)
     lineup = random.random()
-    track = silence(duration_s)
+    track = signals.silence(duration_s)
     if lineup < 0.85:
         drums = _drums(random, grid_s, duration_s)
         track += drums / np.float32(rms(drums))
@@ -51,79 +49,24 @@ def groove(random: Random, beats_s: Times, duration_s: float) -> Audio:
 
 
 def _drums(random: Random, grid_s: Times, duration_s: float) -> Audio:
-    kicks = pick(random, ((0, 4, 8, 12), (0, 4, 8, 12), (0, 8), (0, 8, 10), (0, 6, 10), (0, 7, 8)))
-    backbeat = pick(random, ((4, 12), (4, 12), (4, 12), (8,), (0, 4, 8, 12), (3, 6, 12)))
-    top = pick(
-        random, (range(0, BAR, 2), range(0, BAR, 2), range(BAR), range(2, BAR, 4), range(0, BAR, 4))
-    )
-    toms = [_skin(random, between(random, 80, 400), 0.3, 0.15) for _ in range(3)]
-    snare = _snare(random)
-    voices = [
-        (_skin(random, between(random, 42, 80), 3.0, 0.16), kicks, 0.0, 0.9),
-        (snare, backbeat, random.uniform(-12, 2), 0.8),
-        (_cymbal(random, between(random, 0.01, 0.12)), top, random.uniform(-24, -6), 0.85),
-        (toms[0], random.integers(BAR, size=4), random.uniform(-16, -2), 0.3),
-        (_block(random), random.integers(BAR, size=4), random.uniform(-20, -6), 0.3),
-    ]
-    playing = [voice for voice in voices if random.random() < voice[3]] or voices[:3]
-    track, looseness_s = silence(duration_s), pick(random, (0.0, 0.003, 0.008))
-    crash, fill_at = _cymbal(random, 0.4), BAR * random.integers(1, 10)
-    for index, time_s in enumerate(grid_s):
-        if fill_at - 8 <= index < fill_at:
-            add(track, pick(random, (snare, *toms)), time_s, random.uniform(0.3, 1))
-            continue
-        if index == fill_at:
-            add(track, crash, time_s, random.uniform(0.3, 1.2))
-        for sound, pattern, level_db, _ in playing:
-            if index % BAR in pattern or random.random() < 0.02:
-                level = gain(level_db + random.normal(0, 1.5) - 3 * (index % 2))
-                add(track, sound, time_s + random.normal(0, looseness_s), level)
+    """A pattern with a few stray hits, and one fill that ends in a crash."""
+    places, crash_at = np.arange(len(grid_s)), BAR * random.integers(1, 10)
+    filling = (places >= crash_at - 8) & (places < crash_at)
+    grid_s = grid_s + random.normal(0, pick(random, (0.0, 0.003, 0.008)), len(grid_s))
+    toms = [strikes(random, each)[0] for each in (_SNARE, _TOM, _TOM, _TOM)]
+    track = struck(random, toms, grid_s[filling], duration_s, 3) * 0.6
+    track += struck(random, strikes(random, _CRASH), grid_s[places == crash_at], duration_s, 4)
+    for recipe, pattern, level_db, chance in (
+        (_KICK, pick(random, _KICKS), (0, 0), 0.9),
+        (_SNARE, pick(random, _BACKBEATS), (-12, 2), 0.8),
+        ([Layer(_HAT)], pick(random, _TOPS), (-24, -6), 0.85),
+        (_TOM, random.integers(BAR, size=4), (-16, -2), 0.3),
+        (_BLOCK, random.integers(BAR, size=4), (-20, -6), 0.3),
+    ):
+        hits = (np.isin(places % BAR, pattern) | (random.random(len(places)) < 0.02)) & ~filling
+        drum = struck(random, strikes(random, recipe), grid_s[hits], duration_s, 2)
+        track += drum * gain(random.uniform(*level_db)) * (random.random() < chance)
     return track
-
-
-def _skin(random: Random, pitch_hz: float, bend: float, longest_s: float) -> Audio:
-    """A kick, tom or conga: a note that drops as it dies, and the click of the beater."""
-    decay_s = between(random, longest_s / 4, longest_s)
-    time_s = clock(5 * decay_s)
-    drop = random.uniform(0.1, 1) * bend * fade(time_s, 1e-4, between(random, 0.008, 0.04))
-    angle = 2 * np.pi * np.cumsum(pitch_hz * (1 + drop)) / RATE_HZ
-    tone = np.sin(angle) + random.uniform(0, 0.4) * np.sin(1.59 * angle) * fade(time_s, 1e-3, 0.03)
-    body = np.tanh(between(random, 0.5, 3) * tone * fade(time_s, 0.001, decay_s))
-    beater = filtered(hiss(random, len(time_s)), band(300, between(random, 1000, 6000)))
-    beater *= fade(time_s, 3e-4, between(random, 0.002, 0.012))
-    return unit(unit(body) + gain(random.uniform(-30, -9)) * unit(beater))
-
-
-def _snare(random: Random) -> Audio:
-    decay_s = between(random, 0.025, 0.11)
-    time_s = clock(6 * decay_s)
-    tone = band(between(random, 500, 2500), between(random, 3000, 10_000)), colour(random, 2)
-    wires = unit(filtered(hiss(random, len(time_s)), *tone) * fade(time_s, 5e-4, decay_s))
-    if random.random() < 0.25:
-        hands = clap(random, between(random, 900, 1600))
-        for time in (0.0, 0.01, 0.021):
-            add(wires, hands, time, 0.8)
-        return unit(wires)
-    pitches_hz = between(random, 150, 260) * np.array([1, 1.6, 2.2])
-    shell = ringing(
-        time_s, pitches_hz, np.full(3, between(random, 0.02, 0.07)), np.array([1, 0.5, 0.2])
-    )
-    return unit(wires + gain(random.uniform(-6, 6)) * unit(shell))
-
-
-def _cymbal(random: Random, decay_s: float) -> Audio:
-    """A hat, ride or crash; or, with a slow attack, a shaker."""
-    time_s = clock(5 * decay_s)
-    tone = band(between(random, 3000, 8000), 12_000, 20), colour(random, 3, 60)
-    attack_s = pick(random, (5e-4, 5e-4, 0.015))
-    return unit(filtered(hiss(random, len(time_s)), *tone) * fade(time_s, attack_s, decay_s))
-
-
-def _block(random: Random) -> Audio:
-    """A rim, wood block or cowbell."""
-    decay_s = between(random, 0.008, 0.08)
-    pitches_hz = between(random, 400, 2200) * np.array([1, random.uniform(1.4, 2.8)])
-    return unit(ringing(clock(6 * decay_s), pitches_hz, np.full(2, decay_s), np.array([1, 0.5])))
 
 
 def _part(random: Random, grid_s: Times, duration_s: float, root_hz: float) -> Audio:
@@ -134,20 +77,20 @@ def _part(random: Random, grid_s: Times, duration_s: float, root_hz: float) -> A
         pattern |= set(random.integers(BAR, size=2).tolist())
     chord = (0, 2, 4) if root_hz > 100 and random.random() < 0.6 else (0,)
     roots = random.integers(5, size=4)
-    track = silence(duration_s)
+    track = signals.silence(duration_s)
     for index, time_s in enumerate(grid_s):
         if index % BAR in pattern:
             root = roots[index // BAR % 4] + (pick(random, (0, 0, 2, 4)) if len(chord) == 1 else 0)
             for degree in chord:
-                add(track, note(int(root + degree)), time_s, random.uniform(0.6, 1))
+                signals.add(track, note(int(root + degree)), time_s, random.uniform(0.6, 1))
     return track
 
 
 def _instrument(random: Random, root_hz: float) -> Callable[[int], Audio]:
     length_s = between(random, 0.12, 1.2)
-    time_s = clock(length_s)
+    time_s = signals.clock(length_s)
     attack_s = pick(random, (0.002, 0.005, 0.02, length_s / 3))
-    shape = fade(time_s, attack_s, between(random, 0.08, 2)) * np.minimum(time_s[::-1] / 0.03, 1)
+    shape = signals.note_shape(time_s, attack_s, between(random, 0.08, 2))
     partials = np.arange(1.0, random.integers(3, 12)) ** pick(random, (1, 1, 1, 1.5))
     levels = partials ** -random.uniform(0.6, 2) * random.uniform(0.3, 1, len(partials))
     decays_s = between(random, 0.2, 8) / partials
@@ -156,7 +99,7 @@ def _instrument(random: Random, root_hz: float) -> Callable[[int], Audio]:
     def note(degree: int) -> Audio:
         octave, step = divmod(degree, len(SCALE))
         pitch_hz = root_hz * 2 ** (octave + SCALE[step] / 12)
-        played: Audio = ringing(time_s, pitch_hz * partials, decays_s, levels) * shape
+        played: Audio = signals.ringing(time_s, pitch_hz * partials, decays_s, levels) * shape
         return played
 
     return note

@@ -5,23 +5,11 @@ from dataclasses import dataclass
 import numpy as np
 
 from iola.arrays import Audio, Times
-from iola.training.microphone import distractors
+from iola.training.microphone import distractors, signals
 from iola.training.microphone.library import Library, LibrarySound, onset_s
-from iola.training.microphone.signals import (
-    RATE_HZ,
-    Random,
-    add,
-    convolved,
-    gain,
-    looped,
-    pick,
-    rms,
-    room,
-    silence,
-    sped,
-    unit,
-)
-from iola.training.microphone.steps import scuff, synthetic_steps
+from iola.training.microphone.signals import RATE_HZ, Random, convolved, gain, pick, rms, sped, unit
+from iola.training.microphone.steps import SCUFF, synthetic_steps
+from iola.training.microphone.timbres import Layer, strikes
 
 VARIANTS = 6
 """Different sounds in one walk."""
@@ -50,25 +38,23 @@ def step_track(
     sounds: list[Audio],
     steps_s: Times,
     duration_s: float,
-    *,
     response: Audio | None = None,
     spread_db: float = 2.0,
 ) -> Audio:
     """The sounds with their onsets on the steps. One foot is louder, and no two steps are equal."""
     onsets_s = [onset_s(sound) for sound in sounds]
     heard = [unit(sound if response is None else convolved(sound, response)) for sound in sounds]
-    track, limp_db = silence(duration_s), random.normal(0, spread_db / 2)
+    track, limp_db = signals.silence(duration_s), random.normal(0, spread_db / 2)
     for index, time_s in enumerate(steps_s):
         which = random.integers(len(sounds))
         level = gain(random.normal(0, spread_db) + limp_db * (-1) ** index)
-        add(track, heard[which], time_s - onsets_s[which], level)
+        signals.add(track, heard[which], time_s - onsets_s[which], level)
     return track
 
 
 def lift_offs(random: Random, ends_s: Times, duration_s: float) -> Audio:
     """The faint scuff of each foot as it leaves the ground."""
-    layer = scuff(random)
-    return step_track(random, [layer() for _ in range(3)], ends_s, duration_s)
+    return step_track(random, strikes(random, [Layer(SCUFF)], 3, 0.5), ends_s, duration_s)
 
 
 def walker_sounds(random: Random, surface: list[LibrarySound] | None) -> list[Audio]:
@@ -85,7 +71,7 @@ def background(random: Random, noise: Audio | None, duration_s: float) -> Audio:
     """
     sound = distractors.belt(random, duration_s)
     if noise is not None:
-        other = noise if len(noise) == len(sound) else looped(random, noise, duration_s)
+        other = noise if len(noise) == len(sound) else signals.looped(random, noise, duration_s)
         sound += other * np.float32(gain(random.uniform(0, 10)) * rms(sound) / rms(other))
     return sound / np.float32(rms(sound))
 
@@ -102,7 +88,7 @@ def treadmill_walk(
     sound = background(random, noise, duration_s)
     if len(steps_s):
         sounds = walker_sounds(random, surface)
-        steps = step_track(random, sounds, steps_s, duration_s, response=room(random))
+        steps = step_track(random, sounds, steps_s, duration_s, signals.room(random))
         walking = steps[round(steps_s[0] * RATE_HZ) : round((steps_s[-1] + 0.3) * RATE_HZ)]
         sound += steps * np.float32(gain(snr_db) / rms(walking))
     return Mix(sound * np.float32(0.5 / np.abs(sound).max()), steps_s)
@@ -116,13 +102,3 @@ def random_walk(random: Random, library: Library, duration_s: float, snr_db: flo
         random, random.uniform(90, 190), random.uniform(0.2, 0.7), duration_s - 0.2
     )
     return treadmill_walk(random, surface, noise, steps_s, duration_s, snr_db)
-
-
-def contact_run(random: Random, duration_s: float) -> tuple[Mix, Times]:
-    """A synthetic run and the ends of its contacts, whose length does not follow from the pace."""
-    steps_s = step_times(random, random.uniform(140, 175), 0.3, duration_s - 0.4)
-    ends_s = steps_s + random.normal(random.uniform(0.16, 0.3), 0.005, len(steps_s))
-    sound = treadmill_walk(random, None, None, steps_s, duration_s, 15).sound
-    scuffs = lift_offs(random, ends_s, duration_s)
-    sound += scuffs * np.float32(gain(-10) * rms(sound) / rms(scuffs))
-    return Mix(sound * np.float32(0.5 / np.abs(sound).max()), steps_s), ends_s

@@ -6,25 +6,16 @@ from functools import cache
 
 import numpy as np
 
-from iola.arrays import Audio, Times
+from iola.arrays import Times
 from iola.detection.spectrum import BANDS, CENTRES_HZ, FRAME_HZ, Spectra, spectrogram
 from iola.training.microphone import tracks
 from iola.training.microphone.library import Library
-from iola.training.microphone.signals import (
-    RATE_HZ,
-    Random,
-    band,
-    between,
-    colour,
-    gain,
-    hiss,
-    pick,
-)
+from iola.training.microphone.signals import RATE_HZ, Random, band, between, colour, hiss, pick
 from iola.training.microphone.tracks import TRACK_S, Track
 
 SCENE_FRAMES = 10 * FRAME_HZ
 STEPLESS_SHARE = 0.2
-LOCKED_SHARE = 0.4
+LOCKED_SHARE = 0.3
 """Of scenes, those in which music plays on the walker's beat, and goes on if the walker stops."""
 RECORDED_SHARE = 0.5
 """Of scenes, those cut from labelled recordings, when there are any."""
@@ -36,8 +27,6 @@ class Sources:
 
     library: Library = field(default_factory=Library)
     recordings: Sequence[Track] = ()
-    performances: Sequence[tuple[Audio, Times]] = ()
-    """Iola's own music, each with the steps that it was played to."""
 
 
 class Stage:
@@ -50,10 +39,7 @@ class Stage:
         self._walks = [tracks.walk_track(random, library) for _ in range(scenes // 9 + 1)]
         self._noises = [tracks.noise_track(random, library) for _ in range(scenes // 12 + 1)]
         self._belts = [tracks.belt_track(random) for _ in range(scenes // 80 + 1)]
-        music = [tracks.groove_track(random) for _ in range(scenes // 36 + 1)]
-        if sources.performances:
-            played = (pick(random, sources.performances) for _ in range(scenes // 48 + 1))
-            music += [tracks.performance_track(random, *each) for each in played]
+        music = [tracks.groove_track(random) for _ in range(scenes // 28 + 1)]
         self._locked = [(each, tracks.locked_walk(random, library, each)) for each in music * 2]
 
     def scene(self, frames: int = SCENE_FRAMES) -> Track:
@@ -155,7 +141,7 @@ def _walking_share(walk: Track) -> float:
 
 
 def _power(level_db: float) -> np.float32:
-    return np.float32(gain(2 * level_db))
+    return np.float32(10 ** (level_db / 10))
 
 
 def _gains(level_db: Times) -> Spectra:

@@ -61,6 +61,12 @@ def fade(time_s: Audio, attack_s: float, decay_s: float) -> Audio:
     return shape
 
 
+def note_shape(time_s: Audio, attack_s: float, decay_s: float) -> Audio:
+    """As `fade`, but let go at the end."""
+    shape: Audio = fade(time_s, attack_s, decay_s) * np.minimum(time_s[::-1] / 0.03, 1)
+    return shape
+
+
 def colour(random: Random, depth_db: float, knots: int = 7) -> Response:
     """A random response with about `knots` hills and dips."""
     levels_db = random.normal(0, depth_db, knots)
@@ -112,6 +118,16 @@ def add(track: Audio, sound: Audio, time_s: float, level: float = 1.0) -> None:
     first, last = max(start, 0), min(start + len(sound), len(track))
     if last > first:
         track[first:last] += np.float32(level) * sound[first - start : last - start]
+
+
+def struck(
+    random: Random, sounds: Sequence[Audio], times_s: Curve, duration_s: float, spread_db: float
+) -> Audio:
+    """One of the sounds at each time, no two equally loud."""
+    track = silence(duration_s)
+    for time_s in times_s[times_s < duration_s]:
+        add(track, pick(random, sounds), time_s, gain(random.normal(0, spread_db)))
+    return track
 
 
 def room(random: Random) -> Audio:

@@ -6,46 +6,21 @@ import numpy as np
 
 from iola.arrays import Audio, Times
 from iola.detection.spectrum import FRAME_HZ, Spectra, spectrogram
-from iola.training.microphone import distractors
+from iola.training.microphone import distractors, mixer, signals
 from iola.training.microphone.grooves import groove
 from iola.training.microphone.library import Library
-from iola.training.microphone.mixer import (
-    VARIANTS,
-    Mix,
-    lift_offs,
-    step_times,
-    step_track,
-    walker_sounds,
-)
-from iola.training.microphone.signals import (
-    RATE_HZ,
-    Random,
-    between,
-    convolved,
-    gain,
-    looped,
-    pick,
-    room,
-    sped,
-)
-from iola.training.microphone.soft_steps import soft_steps
+from iola.training.microphone.signals import RATE_HZ, Random, between, gain, pick
 from iola.training.microphone.steps import bent_steps, synthetic_steps
 
 TRACK_S = 12.0
 SLOWEST, FASTEST = 62, 205
 """Paces, a little beyond those of a treadmill."""
-SOFT_SHARE = 0.25
+SOFT_SHARE = 0.3
 """Of walkers, those on soft ground, whose steps are the hardest to time."""
 SYNTHETIC_NOISES = (
-    distractors.machine,
-    distractors.machine,
+    *[distractors.machine, distractors.knocking, distractors.clapping, distractors.talking] * 2,
     distractors.ticking,
-    distractors.knocking,
-    distractors.knocking,
-    distractors.clapping,
     distractors.clatter,
-    distractors.talking,
-    distractors.talking,
 )
 
 
@@ -59,7 +34,7 @@ class Track:
     spans_s: Times | None = None
 
     @classmethod
-    def of(cls, mix: Mix) -> "Track":
+    def of(cls, mix: mixer.Mix) -> "Track":
         return cls(spectrogram(mix.sound, RATE_HZ), mix.steps_s)
 
     @property
@@ -98,22 +73,19 @@ def walk_track(random: Random, library: Library, steps_s: Times | None = None) -
         steps_s = steps_s[steps_s > first_s]
     elif habit < 0.44:
         steps_s = steps_s[(steps_s < first_s) | (steps_s > second_s)]
-    sort, count = random.random(), pick(random, (1, 2, 3, 4, VARIANTS, VARIANTS))
-    if sort < SOFT_SHARE:
-        sounds = soft_steps(random, count)
-    elif not library.steps or sort < 0.68:
-        sounds = synthetic_steps(random, count)
+    sort, count = random.random(), pick(random, (1, 2, 3, 4, mixer.VARIANTS, mixer.VARIANTS))
+    if not library.steps or sort < 0.68:
+        sounds = synthetic_steps(random, count, soft=sort < SOFT_SHARE)
     elif sort < 0.94:
         sounds = bent_steps(random, pick(random, library.surfaces()), count)
     else:
-        sounds = walker_sounds(random, pick(random, library.surfaces()))
-    response = room(random) if random.random() < 0.75 else None
-    spread_db = random.uniform(0, 4)
-    sound = step_track(random, sounds, steps_s, TRACK_S, response=response, spread_db=spread_db)
+        sounds = mixer.walker_sounds(random, pick(random, library.surfaces()))
+    room = signals.room(random) if random.random() < 0.75 else None
+    sound = mixer.step_track(random, sounds, steps_s, TRACK_S, room, random.uniform(0, 4))
     if random.random() < 0.3 and len(steps_s) > 1:
         after_s = random.uniform(0.25, 0.8) * np.median(np.diff(steps_s))
-        scuffs = lift_offs(random, steps_s + random.normal(after_s, 0.02, len(steps_s)), TRACK_S)
-        sound += scuffs * np.float32(gain(random.uniform(-26, -9)))
+        ends_s = steps_s + random.normal(after_s, 0.02, len(steps_s))
+        sound += mixer.lift_offs(random, ends_s, TRACK_S) * gain(random.uniform(-26, -9))
     power = spectrogram(sound, RATE_HZ)
     if random.random() < 0.25:  # Off the treadmill, a walker comes and goes.
         swell_db = np.interp(np.linspace(0, 3, len(power)), range(4), random.normal(0, 3.5, 4))
@@ -131,16 +103,6 @@ def groove_track(random: Random) -> Track:
     return Track(_heard(random, groove(random, beats_s, TRACK_S)), steps_s[steps_s > 0])
 
 
-def performance_track(random: Random, sound: Audio, steps_s: Times) -> Track:
-    """A stretch of music that was played to these steps, a little faster or slower."""
-    speed = between(random, 0.88, 1.14)
-    count = round(TRACK_S * speed * RATE_HZ) + 2
-    start = int(random.integers(len(sound) - count))
-    steps_s = (steps_s - start / RATE_HZ) / speed
-    power = _heard(random, sped(sound[start : start + count], speed))
-    return Track(power, steps_s[(steps_s > 0) & (steps_s < TRACK_S)])
-
-
 def locked_walk(random: Random, library: Library, music: Track) -> Track:
     """A walker on the music's beat, as nearly as people and the engine manage."""
     scatter_s = random.normal(0, random.uniform(0.002, 0.02), len(music.steps_s))
@@ -153,8 +115,9 @@ def noise_track(random: Random, library: Library) -> Track:
         return Track(_heard(random, pick(random, SYNTHETIC_NOISES)(random, TRACK_S)))
     category = pick(random, sorted({clip.category for clip in library.noises}))
     clip = pick(random, [clip for clip in library.noises if clip.category == category])
-    speed = pick(random, (1.0, between(random, 0.65, 1.5), between(random, 0.65, 1.5)))
-    return Track(_heard(random, sped(looped(random, clip.sound, TRACK_S * speed + 0.01), speed)))
+    speed = pick(random, (1.0, between(random, 0.65, 1.5), between(random, 0.45, 1.5)))
+    sound = signals.looped(random, clip.sound, TRACK_S * speed + 0.01)
+    return Track(_heard(random, signals.sped(sound, speed)))
 
 
 def belt_track(random: Random) -> Track:
@@ -166,7 +129,7 @@ def _free_steps(random: Random) -> Times:
     manner = random.random()
     if manner < 0.15:
         return np.arange(random.random(), TRACK_S, 60 / pace)
-    steps_s = step_times(random, pace, random.random(), TRACK_S)
+    steps_s = mixer.step_times(random, pace, random.random(), TRACK_S)
     if manner < 0.35:
         steps_s = steps_s + random.normal(0, random.uniform(0.02, 0.07) * 60 / pace, len(steps_s))
     elif manner < 0.5:  # Speeding up or slowing down.
@@ -176,5 +139,5 @@ def _free_steps(random: Random) -> Times:
 
 def _heard(random: Random, sound: Audio) -> Spectra:
     if random.random() < 0.6:
-        sound = convolved(sound, room(random))
+        sound = signals.convolved(sound, signals.room(random))
     return spectrogram(sound[: round(TRACK_S * RATE_HZ)], RATE_HZ)

@@ -4,7 +4,6 @@ DATA is a library of single steps and noise, labelled sound recordings, or both.
 """
 
 import sys
-from dataclasses import replace
 
 import numpy as np
 import torch
@@ -16,7 +15,6 @@ from iola.training.corpus import VALIDATION_SHARE
 from iola.training.index import Recording, find_recordings
 from iola.training.loop import fit
 from iola.training.microphone.library import Library, is_library, load_library
-from iola.training.microphone.performances import performances
 from iola.training.microphone.recordings import divided, load_tracks, split_tracks
 from iola.training.microphone.scenes import Sources
 from iola.training.microphone.step_task import StepTask
@@ -27,21 +25,20 @@ from iola.training.microphone.window_tasks import ContactTask, GaitTask, Quality
 from iola.training.run import Run
 
 GRADED_CLIPS = 3600
-PERFORMANCES = 14
 
 
 def microphone(run: Run) -> None:
     """With a library it starts from nothing. With recordings alone it adapts the shipped model."""
     sources, validation = _material(run)
     start = None if sources.library != Library() else load_weights(MODELS / "microphone.npz")
-    _fit_steps(sources, validation, start, run)
+    fit(StepTask(sources, validation, start), run)
 
 
 def adapt(start: Weights, track: Track, run: Run) -> None:
     """Fit a model to one recording, whose last part chooses the epoch and the threshold."""
     torch.manual_seed(run.seed)
     fitting, choosing = divided(track, 1 - VALIDATION_SHARE)
-    _fit_steps(Sources(recordings=[fitting]), [choosing], start, run)
+    fit(StepTask(Sources(recordings=[fitting]), [choosing], start), run)
 
 
 def canrun(run: Run) -> None:
@@ -62,12 +59,6 @@ def triage(run: Run) -> None:
     training, held = _library(run).split(run.seed)
     fitting = varied_clips(random, training, GRADED_CLIPS)
     fit(QualityTask(fitting, varied_clips(random, held, GRADED_CLIPS // 6)), run)
-
-
-def _fit_steps(sources: Sources, validation: list[Track], start: Weights | None, run: Run) -> None:
-    """Even a short adaptation rehearses music and noise, or it would come to count them."""
-    played = performances(np.random.default_rng(run.seed), 2 if start else PERFORMANCES)
-    fit(StepTask(replace(sources, performances=played), validation, start), run)
 
 
 def _material(run: Run) -> tuple[Sources, list[Track]]:

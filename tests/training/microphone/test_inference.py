@@ -1,11 +1,11 @@
 import numpy as np
 import pytest
 
+from benchmarks.leak import closed_loop
 from iola.engine import Engine
 from iola.song.load import load_song
 from iola.training.microphone import inference
 from iola.training.microphone.evaluate import evaluate
-from iola.training.microphone.leak import closed_loop
 from iola.training.microphone.signals import RATE_HZ, rms
 from tests.training.microphone.sounds import shipped, walk, write_walk
 

@@ -3,6 +3,7 @@ from dataclasses import replace
 import numpy as np
 import pytest
 
+from benchmarks.bench_contact import contact_run
 from iola.analysis.canrun import Canrun
 from iola.analysis.gait import GaitDetector
 from iola.analysis.windows import window_rows
@@ -11,7 +12,6 @@ from iola.detection.spectrum import spectrogram
 from iola.detection.weights import load_weights
 from iola.readings import Sound
 from iola.training.microphone.inference import listen
-from iola.training.microphone.mixer import contact_run
 from iola.training.microphone.signals import RATE_HZ
 from iola.training.microphone.targets import step_targets
 from iola.training.microphone.tracks import Track
@@ -29,7 +29,6 @@ def brief(monkeypatch):
     monkeypatch.setattr(step_task, "ADAPTING", (1, 2))
     monkeypatch.setattr(window_tasks, "EPOCH_BATCHES", 1)
     monkeypatch.setattr(train, "GRADED_CLIPS", 16)
-    monkeypatch.setattr(train, "performances", lambda random, count: [])
 
 
 def in_torch(network, name, inputs):
