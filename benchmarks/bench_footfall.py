@@ -21,7 +21,6 @@ from benchmarks.footfall_measures import (
     stride_ratios,
     without_gravity,
 )
-from iola.analysis.step_count import count_footfalls
 from iola.detection.choose import motion_detector
 from iola.offline.perform import perform
 from iola.profile import Profile
@@ -142,7 +141,7 @@ def _browser(heard: Sequence[Heard], profile: Profile) -> Iterator[Figure]:
 
 def _watch(walks: Sequence[Heard]) -> Iterator[Figure]:
     for heard in walks:
-        counted, true = count_footfalls(heard.footfalls, one_shoe=True).steps, heard.recording.steps
+        counted, true = heard.count, heard.recording.steps
         assert true
         met = abs(counted / true - 1) <= 0.05
         yield Figure(f"A watch's count of {true:.0f} steps", str(counted), "within 5 %", met)

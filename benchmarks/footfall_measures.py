@@ -4,7 +4,7 @@ from dataclasses import dataclass, replace
 
 import numpy as np
 
-from iola.analysis.step_count import count_footfalls
+from iola.analysis.step_count import count_motion
 from iola.arrays import Times
 from iola.core.observations import Footfall, Forecast, Placement
 from iola.core.pace.limits import LONGEST_STRIDE_S
@@ -46,6 +46,11 @@ class Heard:
     def placement(self) -> Placement:
         """What most of its footfalls say."""
         return "body" if 2 * len(self.times_s("unknown")) > len(self.footfalls) else "shoe"
+
+    @property
+    def count(self) -> int:
+        assert isinstance(self.example.walk, MotionWalk)
+        return count_motion(self.example.walk, self.footfalls).steps
 
     def times_s(self, foot: str) -> Times:
         return np.array([step.time_s for step in self.footfalls if step.foot == foot])
@@ -118,9 +123,7 @@ def stride_ratios(heard: Heard) -> Times:
 
 def count_accuracy(heard: Heard) -> float:
     """Over the whole recording, with the phone being put away and taken out."""
-    return 1 - abs(
-        count_footfalls(heard.footfalls, one_shoe=True).steps / len(heard.example.times_s) - 1
-    )
+    return 1 - abs(heard.count / len(heard.example.times_s) - 1)
 
 
 def in_a_browser(example: Example) -> Example:

@@ -1,11 +1,12 @@
 """How many steps a walk holds, and at what pace."""
 
 from collections.abc import Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import numpy as np
 
 from iola.analysis import counter
+from iola.analysis.first_steps import unreported_steps
 from iola.arrays import Times
 from iola.core.observations import Footfall
 from iola.core.pace.limits import LONGEST_STRIDE_S
@@ -41,10 +42,15 @@ def count(walk: Walk, profile: Profile) -> StepCount:
     if isinstance(walk, SoundWalk):
         return _count_from_sound(walk, profile)
     footfalls = list(detect(walk, profile))
-    one_sensor = isinstance(walk, MotionWalk) and len(walk.sensors) == 1
-    return count_footfalls(
-        footfalls, one_shoe=one_sensor or all(step.foot == "same" for step in footfalls)
-    )
+    if isinstance(walk, MotionWalk) and len(walk.sensors) == 1:
+        return count_motion(walk, footfalls)
+    return count_footfalls(footfalls, one_shoe=all(step.foot == "same" for step in footfalls))
+
+
+def count_motion(walk: MotionWalk, footfalls: Sequence[Footfall]) -> StepCount:
+    """From the footfalls that one sensor gave, with a look back for those that it let pass."""
+    found = count_footfalls(footfalls, one_shoe=True)
+    return replace(found, steps=found.steps + unreported_steps(walk.sensors[0], footfalls))
 
 
 def count_footfalls(footfalls: Sequence[Footfall], *, one_shoe: bool) -> StepCount:

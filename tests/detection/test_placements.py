@@ -10,6 +10,7 @@ from iola.profile import Profile
 from iola.simulation.gait import sensor_signal
 from iola.training.scoring import median, score
 from iola.walks.read import load_walk
+from iola.walks.walk import MotionWalk
 from tests.detection.walking import observed, signal, steps, times_s
 
 
@@ -18,13 +19,18 @@ def counted(name):
 
 
 @pytest.mark.parametrize(
-    ("name", "fewest"), [("wrist_arm_swing_12hz", 15), ("shin_soft_half_cadence", 16)]
+    ("name", "fewest"), [("wrist_arm_swing_12hz", 18), ("shin_soft_half_cadence", 17)]
 )
 def test_a_swinging_wrist_and_a_soft_shin_give_their_count_and_cadence(name, fewest):
-    """A swing with no jolt in it takes a stride or two to tell from rocking."""
     result = counted(name)
     assert fewest <= result.steps <= 18
     assert result.cadence == pytest.approx(110, rel=0.03)
+
+
+def test_a_count_does_not_look_back_into_the_rest_before_a_walk():
+    walk = [step for step in steps(110, to_s=30) if not 12 < step.time_s < 18]
+    counted = count(MotionWalk(None, (sensor_signal(walk, "body"),)), Profile())
+    assert len(walk) - 2 <= counted.steps <= len(walk)
 
 
 @pytest.mark.parametrize("name", ["shaken_phone_4hz", "pedalling_pocket_80rpm"])

@@ -5,7 +5,7 @@ from pathlib import Path
 
 import numpy as np
 
-from iola.analysis.step_count import count_footfalls
+from iola.analysis.step_count import count_motion
 from iola.arrays import Times
 from iola.core.errors import IolaError
 from iola.core.observations import Footfall, Placement
@@ -45,7 +45,7 @@ class _Replay:
         frames = FeatureFrames(placement).feed(plain(walk.sensors[0]))
         if len(frames) < FEWEST_STEPS:
             raise IolaError(f"{walk.path} is too short. Record a minute or more of walking.")
-        self._placement = placement
+        self.walk, self._placement = walk, placement
         self.times_s: Times = np.array([frame[1:] for frame in frames])
         inputs = compress(np.array([frame[0] for frame in frames], np.float32))
         self.memories = NumpyNetwork(weights).remember(inputs)
@@ -107,9 +107,8 @@ def _by_count(
     """The count is of the whole walk, so the part held out is judged by the steps that fit it."""
 
     def accuracy(weights: Weights) -> float:
-        return max(
-            1 - abs(count_footfalls(replay.footfalls(weights), one_shoe=True).steps / steps - 1), 0
-        )
+        counted = count_motion(replay.walk, replay.footfalls(weights)).steps
+        return max(1 - abs(counted / steps - 1), 0)
 
     if guess is None:
         fitted, sound = (
