@@ -6,7 +6,6 @@ from collections.abc import Sequence
 from statistics import median
 
 from iola.core.observations import Activity, Foot, Footfall, Forecast, Observation, Placement
-from iola.core.pace.limits import LONGEST_STRIDE_S
 from iola.core.sensing.forecast_bias import ForecastBias
 from iola.core.sensing.symmetry import Symmetry
 
@@ -32,8 +31,9 @@ PATIENCE_S = 0.14
 `LANDED_UNTIL_S`, near which the odds of a contact of uncertain time already fade."""
 HASTE_MARGIN = 0.7
 """One that is reported at once must be this much of the way from the threshold to certainty."""
-WARY_STEPS, WARY_MARGIN = 3, 0.6
-"""On the body a jolt is easily taken for a step, so the first few of a walk need such a margin."""
+WARY_STEPS, WARY_S, WARY_MARGIN = 3, 10.0, 0.6
+"""On the body a jolt is easily taken for a step. Until this many have come within this long, each
+needs such a margin."""
 SURE_SPREADS_S = (0.006, 0.01, 0.01)
 """For each of `FEET`. A contact whose time is less sure than this waits too."""
 USUAL_STEP_S, TOO_SOON, SURE = 0.55, 0.65, 0.95
@@ -73,7 +73,8 @@ class Decoder:
         self._symmetry = Symmetry()
         self._steps_s = deque([USUAL_STEP_S] * RECENT_STEPS, maxlen=RECENT_STEPS)
         self._leaning = 0.0
-        self._frames = self._in_a_row = 0
+        self._latest_s = deque([-math.inf] * WARY_STEPS, maxlen=WARY_STEPS)
+        self._frames = 0
 
     def read(self, outputs: Sequence[float], end_s: float, known_s: float) -> list[Observation]:
         """One frame, whose last sample ends at `end_s`. Footfalls are left with the usual force."""
@@ -95,7 +96,7 @@ class Decoder:
                 index, end_s - since_s, since_s, landed, doubt
             ):
                 self._steps_s.append(min(end_s - since_s - max(self._landed_s), USUAL_STEP_S))
-                self._in_a_row = self._steps_in_a_row(end_s - since_s) + 1
+                self._latest_s.append(end_s)
                 self._landed_s[index] = end_s - since_s
                 self._bias[index].landed(end_s - since_s)
                 if index == SAME:
@@ -128,10 +129,6 @@ class Decoder:
         if spread_s(doubt) * haste > SURE_SPREADS_S[index]:
             return False
         margin = HASTE_MARGIN * haste
-        if not self.on_shoe and self._steps_in_a_row(time_s) < WARY_STEPS:
+        if not self.on_shoe and time_s - self._latest_s[0] > WARY_S:
             margin = max(margin, WARY_MARGIN)
         return chance > self.threshold + margin * (1 - self.threshold)
-
-    def _steps_in_a_row(self, time_s: float) -> int:
-        """How many led up to this time without a stop."""
-        return self._in_a_row if time_s - max(self._landed_s) < LONGEST_STRIDE_S / 2 else 0
