@@ -55,9 +55,11 @@ def test_a_vanished_midi_port_costs_one_warning_and_no_sound(rig, clicks):
     jack = rig(Jack)
     first_ear = rig(Capture, jack)
     iola, osc = playing(rig, jack, clicks, "--midi-out", "ear")
+    first_ear.process.wait_for("MIDI came")
     assert first_ear.heard().midi
     iola.wait_for("MIDI port ear:midi has gone")
     capture = rig(Capture, jack)
+    capture.process.wait_for("MIDI came")
     more_beats(osc, 4)
     assert iola.stop() == 0
     assert iola.text.count("has gone") == 1

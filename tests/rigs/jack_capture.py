@@ -1,4 +1,4 @@
-"""The process behind `Ear`. It ends with a line on standard input."""
+"""The process behind `Capture`. It ends with a line on standard input."""
 
 import json
 import select
@@ -42,7 +42,7 @@ def main(plan):
     raise_priority()
     with responsive(), client, (folder / "audio").open("wb") as file:
         print("listening", flush=True)
-        last, done = np.zeros(GAP_FRAMES, np.float32), False
+        last, done, told = np.zeros(GAP_FRAMES, np.float32), False, False
         while not done:
             done = bool(select.select([sys.stdin], [], [], 0.05)[0])
             with suppress(jack.JackError):
@@ -51,6 +51,9 @@ def main(plan):
             with suppress(jack.JackError):
                 if speech is not None and not mouth.number_of_connections:
                     client.connect(mouth, client.get_port_by_name("PortAudio:in_0"))
+            if log["midi"] and not told:
+                print("MIDI came", flush=True)
+                told = True
             while periods:
                 time_s, audio = periods.popleft()
                 if has_gap(np.concatenate([last, audio])):

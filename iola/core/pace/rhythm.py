@@ -19,6 +19,7 @@ LIMP_STEPS = 6
 """Unless it comes in every stride of this many steps."""
 RESUMED = (0.88, 1.3)
 """Against the period before a stop. The first steps after one are slow, if anything."""
+RETURNING = 0.5
 
 
 @dataclass(frozen=True, slots=True)
@@ -47,7 +48,9 @@ def resumed_rhythm(footfalls: Sequence[Footfall], period_s: float) -> Rhythm | N
     first, second = (b.time_s - a.time_s for a, b in pairwise(footfalls[-3:]))
     if not all(RESUMED[0] < step_s / period_s < RESUMED[1] for step_s in (first, second)):
         return None
-    return Rhythm(second, 0.0, steps=3) if SHORTEST_PERIOD_S <= second <= LONGEST_PERIOD_S else None
+    # They are still on their way back to it.
+    next_s = second + RETURNING * (period_s - second)
+    return Rhythm(next_s, 0.0, steps=3) if SHORTEST_PERIOD_S <= next_s <= LONGEST_PERIOD_S else None
 
 
 def _is_limp(footfalls: Sequence[Footfall]) -> bool:
