@@ -14,7 +14,7 @@ LOST, LOST_SCATTERS = 0.025, 2.0
 scatters and for the forecasts' doubt."""
 HURRY = 3.0
 """What each excess over that adds to the change. One firm change is over soonest."""
-SETTLING_HURRY = 2.0
+SETTLING_HURRY = 3.0
 """Someone who has just set off is still speeding up, and the music goes with them."""
 MOST_BEND = 0.08
 """How far the tempo departs from the beat's own, to answer a forecast that moves during it."""
