@@ -11,6 +11,7 @@ import numpy as np
 
 from iola.audio.clip import Clip
 from iola.audio.decode import decode_clip
+from iola.core.cue import Cue
 from iola.core.ding import DING, DING_S
 from iola.core.song import Song
 
@@ -40,14 +41,22 @@ class Clips:
                     self._ready[path] = decode_clip(path, self.rate_hz)
         return self._ready[path]
 
-    def at_hand(self, path: Path) -> Clip | None:
-        """What the mixer asks. A render has all the time it needs, so here it is never None."""
+    def at_hand(self, path: Path, cues: Iterable[Cue] = ()) -> Clip | None:
+        """What the mixer asks. A render has all the time it needs, so here it is never None.
+
+        The stems of a take are cued together, and so are decoded side by side.
+        """
+        if path not in self._ready:
+            self._decode(cue.path for cue in cues if cue.path in self._locks)
         return self[path]
 
     def wait(self) -> None:
         """Return once every clip is decoded, or raise the first fault."""
+        self._decode(self._locks)
+
+    def _decode(self, paths: Iterable[Path]) -> None:
         with ThreadPoolExecutor(min(os.cpu_count() or 1, MAX_THREADS)) as pool:
-            list(pool.map(self.__getitem__, self._locks))
+            list(pool.map(self.__getitem__, paths))
 
 
 class ArrivingClips(Clips):
@@ -57,7 +66,7 @@ class ArrivingClips(Clips):
         super().__init__((stem.path for stem in song.stems()), rate_hz)
         self._missed: dict[Path, None] = {}
 
-    def at_hand(self, path: Path) -> Clip | None:
+    def at_hand(self, path: Path, cues: Iterable[Cue] = ()) -> Clip | None:
         if (clip := self._ready.get(path)) is None:
             self._missed[path] = None
         return clip

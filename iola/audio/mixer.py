@@ -50,7 +50,7 @@ class Mixer:
         voices = self._voices = {}
         for cue in cues:
             if (voice := uncued.pop(cue.voice, None)) is None:
-                if (clip := self._holder(cue.path).at_hand(cue.path)) is None:
+                if (clip := self._holder(cue.path).at_hand(cue.path, cues)) is None:
                     continue  # It joins late, and in its place.
                 voice = Voice(clip, cue)
             voices[cue.voice] = voice

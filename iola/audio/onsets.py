@@ -145,7 +145,8 @@ def _quartered(signal: Audio) -> Audio:
 
 
 def _slope(signal: Audio) -> Audio:
-    slope = np.zeros_like(signal)
+    slope = np.empty_like(signal)
+    slope[0] = 0
     np.subtract(signal[1:], signal[:-1], out=slope[1:])
     return slope
 

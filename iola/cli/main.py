@@ -1,5 +1,6 @@
 """The `iola` command."""
 
+import atexit
 import gc
 import importlib
 import os
@@ -41,8 +42,11 @@ def main(arguments: list[str] | None = None) -> int:
     escape_unprintable()
     # Iola's matrices are tiny: a pool of BLAS threads only spins, and slows start-up.
     os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")
+    # Or pydantic searches every installed package for them.
+    os.environ.setdefault("PYDANTIC_DISABLE_PLUGINS", "__all__")
     # Iola makes little cyclic garbage, and by default the collector walks every module as it loads.
     gc.set_threshold(50_000)
+    atexit.register(gc.freeze)
     # Being told to end unwinds as Ctrl-C does, so that scratch files go and notes are released.
     previous = signal.signal(signal.SIGTERM, signal.default_int_handler)
     try:

@@ -3,6 +3,7 @@
 import struct
 import zlib
 from collections.abc import Iterator, Mapping
+from concurrent.futures import Future, ThreadPoolExecutor
 from contextlib import contextmanager
 from pathlib import Path
 from typing import Any, Self
@@ -63,16 +64,19 @@ class AudioFile:
             encoding["format"] = "RF64"
         with _as_os_error():
             self._file = soundfile.SoundFile(path, "w", rate_hz, 2, **encoding)
-        self._chunk = np.empty((CHUNK_FRAMES, 2), np.float32)
-        self._filled = 0
+        self._chunk, self._spare = np.empty((2, CHUNK_FRAMES, 2), np.float32)
+        self._filled = self._frames = 0
+        # Encoding goes on beside the making of the next chunk.
+        self._encoder = ThreadPoolExecutor(1)
+        self._encoding: Future[None] | None = None
 
     def __enter__(self) -> Self:
         return self
 
     def __exit__(self, error_type: type[BaseException] | None, *_: object) -> None:
-        with _as_os_error(), self._file:
+        with _as_os_error(), self._file, self._encoder:
             if error_type is None:
-                self._flush()
+                self._flush().result()
         if error_type is None and self._file.frames:
             _check_whole(self._path, self._file.frames)
         if error_type is None and self._file.format == "OGG":
@@ -90,13 +94,19 @@ class AudioFile:
             if self._filled == CHUNK_FRAMES:
                 self._flush()
 
-    def _flush(self) -> None:
-        if self._file.format == "WAV" and self._file.frames + self._filled > WAV_MAX_FRAMES:
+    def _flush(self) -> Future[None]:
+        self._frames += self._filled
+        if self._file.format == "WAV" and self._frames > WAV_MAX_FRAMES:
             raise IolaError("This walk is too long for a WAV file. Write it as .flac instead.")
-        chunk = self._chunk[: self._filled]
+        if self._encoding:
+            self._encoding.result()
+        self._encoding = self._encoder.submit(self._encode, self._chunk[: self._filled])
+        self._chunk, self._spare, self._filled = self._spare, self._chunk, 0
+        return self._encoding
+
+    def _encode(self, chunk: Audio) -> None:
         with _as_os_error():
             self._file.write(_as_integers(chunk) if self._file.subtype == "PCM_24" else chunk)
-        self._filled = 0
 
 
 def _as_integers(audio: Audio) -> NDArray[np.int32]:
