@@ -10,12 +10,14 @@ from iola.arrays import Audio, Times
 from iola.core.errors import IolaError, did_you_mean
 from iola.core.observations import Activity, Footfall, Observation
 from iola.core.sensing.tuning import Setting, TracePoint
+from iola.detection.gaps import GapFiller
 from iola.detection.microphone_network import (
     CONTACT,
     CONTACT_UNIT_S,
     HOP_FRAMES,
     HOP_S,
     LAG_S,
+    OUTPUTS,
     STEP,
     USUAL_CONTACT_S,
     WALKING,
@@ -36,6 +38,9 @@ IMPACT_HOPS = round(LAG_S / HOP_S) + 2
 FORCE_STEPS = 20
 """Force is loudness against about this many steps, since a microphone's gain is unknown."""
 FORCE_RANGE_DB = 24.0
+DIES_AWAY_DB = 8.0
+"""More than steady noise wavers."""
+_NOTHING = np.full(OUTPUTS, -20, np.float32)
 
 
 class Peak(NamedTuple):
@@ -82,10 +87,11 @@ class MicrophoneDetector:
         self._knows_contact = weights.meta.get("contact") is True
         self._network = MicrophoneNetwork(weights)
         self._picker = PeakPicker(weights.number("threshold", 0, 1))
+        self._fill_gap = GapFiller()
         self._framer: Framer | None = None
         self._framer_start_s = 0.0
         self._waiting: list[Spectra] = []
-        self._frames = self._hops = 0
+        self._frames = self._hops = self._heard_hops = 0
         self._levels_db: deque[float] = deque(maxlen=IMPACT_HOPS)
         self._usual_db, self._steps = 0.0, 0
 
@@ -105,7 +111,7 @@ class MicrophoneDetector:
         rate_hz, observations = reading.rate_hz, []
         for window in self._framer_for(reading).feed(reading.frames):
             # One window at a time, so that rounding cannot depend on how many came together.
-            self._waiting.append(band_power(window, rate_hz))
+            self._waiting.append(self._fill_gap(window, band_power(window, rate_hz)))
             self._frames += 1
             if len(self._waiting) == HOP_FRAMES:
                 samples = -(-self._frames * rate_hz // FRAME_HZ)
@@ -127,12 +133,14 @@ class MicrophoneDetector:
         return framer
 
     def _hop(self, power: Spectra, now_s: float) -> list[Observation]:
-        outputs = self._network.head(self._network(power))[0]
+        # Until the first sound there is no level to measure against, and any hiss would be a bang.
+        self._heard_hops += bool(self._heard_hops or power.any())
+        outputs = self._network.head(self._network(power))[0] if self._heard_hops else _NOTHING
         chances = sigmoid(outputs).tolist()
         self._hops += 1
         self._levels_db.append(10 * float(np.log10(power.sum() + 1e-20)))
         observations: list[Observation] = []
-        if peak := self._picker(chances[STEP]):
+        if (peak := self._picker(chances[STEP])) and not self._only_switched_on():
             ago_s = self._hops * HOP_S - peak.time_s
             observations.append(Footfall(now_s - ago_s, now_s, force=self._force()))
             if self._knows_contact:
@@ -145,6 +153,11 @@ class MicrophoneDetector:
             size = min(10 ** ((then_db - usual_db) / 20), 4.0)
             self.trace.append(TracePoint(now_s - LAG_S, size, chances[STEP]))
         return observations
+
+    def _only_switched_on(self) -> bool:
+        """The first sound of all is a step only if it dies away."""
+        fallen_db = max(self._levels_db) - self._levels_db[-1]
+        return self._heard_hops <= IMPACT_HOPS + 2 and fallen_db < DIES_AWAY_DB
 
     def _force(self) -> float:
         level_db = max(self._levels_db)

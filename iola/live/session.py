@@ -136,6 +136,8 @@ class Performance:
             rescan = all(sensor.kind != "sound" or sensor.ends for sensor in sensors)
             speakers = Speakers(session.device, self._clock, self._warn, rescan=rescan)
             self._speakers = self._stack.enter_context(speakers)
+            for sensor in sensors:
+                sensor.overhear(speakers.playhead)
         # Sensors connect while the song loads.
         for inlet in inbox.inlets:
             self._spawn(inlet.sensor.name, partial(inlet.sensor.run, inlet))

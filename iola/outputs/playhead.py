@@ -43,7 +43,7 @@ class Playhead:
         self.pulls = 0
         self.ended = False
         """Nothing more will be written, so silence is no dropout."""
-        self._clock, self._rate_hz = clock, rate_hz
+        self._clock, self.rate_hz = clock, rate_hz
         self._ring = np.zeros((round(RING_S * rate_hz), channels), np.float32)
         self._ring_bytes = self._ring.data.cast("B")
         self._frame_bytes: int = channels * self._ring.itemsize
@@ -71,6 +71,19 @@ class Playhead:
             self._ring[: len(audio) - first] = audio[first:]
         self._written += len(audio)
 
+    def frame_at(self, time_s: float) -> float:
+        """The frame that leaves the device at about that time on the walk's clock."""
+        return (time_s + self.headphones_s) * self.rate_hz
+
+    def played(self, first: int, frames: int) -> Audio:
+        """For any thread. Silence stands for frames that are yet to come, or long gone."""
+        written, size = self._written, len(self._ring)
+        start, end = max(first, written - size // 2, 0), min(first + frames, written)
+        audio = np.zeros((frames, self._ring.shape[1]), np.float32)
+        if end > start:
+            audio[start - first : end - first] = self._ring.take(np.arange(start, end) % size, 0)
+        return audio
+
     def frames_wanted(self) -> int:
         """How many more the device will take in one go with the next frame to be written.
 
@@ -93,13 +106,13 @@ class Playhead:
         self.pulls += 1
         told = 0 < lead_s < MAX_LEAD_S
         lead_s = lead_s if told else nominal_s
-        asked_s = lead_s + frames / self._rate_hz
+        asked_s = lead_s + frames / self.rate_hz
         if not self._clock.started:
             self.device_s = max(self.device_s, asked_s)
             out[:] = bytes(len(out))
             return
         now_s, headphones_s = self._clock.now_s(), self.headphones_s
-        error_s = now_s + lead_s + headphones_s - self._position / self._rate_hz
+        error_s = now_s + lead_s + headphones_s - self._position / self.rate_hz
         if headphones_s != self._placed_for_s:
             self._placed_for_s, self._settled = headphones_s, False
             self._window_end_s = now_s + WINDOW_S
@@ -109,7 +122,7 @@ class Playhead:
             error_s = self._jump(error_s)
         self._errors_s[not told] = min(self._errors_s[not told], error_s)
         self._leads_s[1] = max(self._leads_s[1], asked_s)
-        if now_s - self._pulled_s > frames / self._rate_hz / 2:
+        if now_s - self._pulled_s > frames / self.rate_hz / 2:
             self._bursts.add(self._position - self._burst_start)
             self._burst_start = self._position
         self._pulled_s = now_s
@@ -161,7 +174,7 @@ class Playhead:
         self._bursts.clear()
 
     def _jump(self, error_s: float) -> float:
-        frames = round(error_s * self._rate_hz)
+        frames = round(error_s * self.rate_hz)
         self._position += frames
         self._burst_start += frames
         return 0.0

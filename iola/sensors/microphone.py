@@ -9,12 +9,14 @@ import numpy as np
 
 from iola.arrays import Audio
 from iola.core.errors import IolaError
+from iola.detection.echo.frames import HOP_S, Speaker
+from iola.detection.echo.remover import EchoRemover
 from iola.host import portaudio
 from iola.host.clock import host_s
 from iola.readings import Sound
 from iola.sensors.sensor import Inlet, Sensor
 
-BLOCK_S = 0.02
+BLOCK_S = HOP_S
 DELAY_S, MARGIN_S = 0.08, 0.015
 """The engine waits for a block, the device's buffer and a margin, and no less than DELAY_S."""
 FULL_SCALE = 32768
@@ -69,6 +71,11 @@ class Microphone(Sensor):
         self._wanted = wanted
         self._sound_rate_hz = device.rate_hz
         self._blocks: queue.Queue[tuple[float, bytes]] = queue.Queue(MAX_WAITING_BLOCKS)
+        self._remover: EchoRemover | None = None
+
+    def overhear(self, speaker: Speaker) -> None:
+        """What this plays is taken out of the sound, before the engine or a recording gets it."""
+        self._remover = EchoRemover(speaker, self._sound_rate_hz)
 
     def run(self, inlet: Inlet, stop: threading.Event) -> None:
         aligner, started = SoundAligner(self._sound_rate_hz), False
@@ -117,9 +124,15 @@ class Microphone(Sensor):
             self.connected = True
             inlet.begin()
             if (now_s := inlet.now_s()) is not None:
-                frames = np.multiply(
-                    np.frombuffer(data, np.int16), 1 / FULL_SCALE, dtype=np.float32
-                )
-                sound = aligner.place(frames, now_s - (host_s() - heard_host_s))
+                heard_s = now_s - (host_s() - heard_host_s)
+                sound = aligner.place(self._without_music(data, heard_s), heard_s)
                 if len(sound.frames):
                     inlet.timed(sound)
+
+    def _without_music(self, data: bytes, heard_s: float) -> Audio:
+        frames = np.multiply(np.frombuffer(data, np.int16), 1 / FULL_SCALE, dtype=np.float32)
+        if self._remover:
+            # Back to 16 bits, so that a recording still holds just what the engine heard.
+            counts = np.rint(self._remover(frames, heard_s) * FULL_SCALE)
+            frames = counts.clip(-FULL_SCALE, FULL_SCALE - 1) / FULL_SCALE
+        return frames

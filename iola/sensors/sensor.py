@@ -8,6 +8,7 @@ from typing import Literal, Protocol
 from iola.arrays import Times
 from iola.core.observations import Foot
 from iola.core.sensing.samples import Vector
+from iola.detection.echo.frames import Speaker
 from iola.readings import Reading
 
 Kind = Literal["motion", "sound", "footfall"]
@@ -56,6 +57,9 @@ class Sensor(ABC):
     """It runs out, as a recording does."""
     connected = False
     battery_percent: int | None = None
+
+    def overhear(self, speaker: Speaker) -> None:  # noqa: B027
+        """Is told, before it runs, of the music that plays beside it."""
 
     @abstractmethod
     def run(self, inlet: Inlet, stop: threading.Event) -> None:

@@ -79,6 +79,21 @@ def test_silence_and_damaged_samples_leave_it_able_to_hear():
     assert score(found_s - 2, walk().steps_s, 0.05).f1 >= 0.9
 
 
+@pytest.mark.parametrize("silence_s", [0.1, 0.37, 3.0])
+def test_the_end_of_digital_silence_is_no_step(silence_s):
+    mix, silence = walk(snr_db=30, from_s=1.5, to_s=5), np.zeros(round(silence_s * RATE_HZ), "f")
+    before, after = np.split(mix.sound, [6 * RATE_HZ])
+    found_s = steps_s(observe(np.concatenate([silence, before, silence, after])))
+    assert found_s - silence_s == pytest.approx(mix.steps_s, abs=0.05)
+
+
+def test_steps_with_digital_silence_between_them_are_heard():
+    mix = walk(snr_db=30)
+    since_s = np.arange(len(mix.sound))[:, None] / RATE_HZ - mix.steps_s
+    gated = mix.sound * ((since_s > -0.01) & (since_s < 0.2)).any(axis=1)
+    assert score(steps_s(observe(gated)), mix.steps_s, 0.05).f1 >= 0.95
+
+
 def test_times_stay_true_after_sound_is_lost():
     mix, detector = walk(), MicrophoneDetector(shipped())
     detector.feed(Sound(0, RATE_HZ, mix.sound[: 2 * RATE_HZ]))

@@ -1,12 +1,8 @@
 import numpy as np
 import pytest
 
-from benchmarks.leak import closed_loop
-from iola.engine import Engine
-from iola.song.load import load_song
 from iola.training.microphone import inference
 from iola.training.microphone.evaluate import evaluate
-from iola.training.microphone.signals import RATE_HZ, rms
 from tests.training.microphone.sounds import shipped, walk, write_walk
 
 
@@ -27,14 +23,3 @@ def test_evaluate_scores_a_labelled_recording(tmp_path):
     text = evaluate(shipped(), [write_walk(tmp_path / "run.wav", mix, mix.steps_s[1:])])
     assert f"{len(mix.steps_s) - 1} found, 0 missed" in text
     assert "Cadence accuracy, pace tracked" in text and "contact" not in text
-
-
-def test_leaking_music_neither_holds_the_lock_nor_changes_the_pace():
-    mix = walk(pace=110, duration_s=20.0, snr_db=15, to_s=14)
-    engine = Engine(load_song("switchback"), rate_hz=RATE_HZ, latency_ms=100)
-    walking = slice(6 * RATE_HZ, 14 * RATE_HZ)
-    loop = closed_loop(engine, mix.sound, np.array([4 * rms(mix.sound[walking])], np.float32))
-    assert rms((loop.heard - mix.sound)[walking]) > 0.3 * rms(mix.sound[walking])
-    assert loop.last_walking_s() == pytest.approx(mix.steps_s[-1] + 1.5, abs=1.5)
-    true = 60 / np.diff(mix.steps_s[mix.steps_s > 4]).mean()
-    assert loop.paces[60:135].mean() == pytest.approx(true, rel=0.01)

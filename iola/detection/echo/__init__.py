@@ -1,0 +1,1 @@
+"""Taking what Iola played out of what its microphone hears."""
