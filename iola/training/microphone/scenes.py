@@ -17,6 +17,8 @@ SCENE_FRAMES = 10 * FRAME_HZ
 STEPLESS_SHARE = 0.2
 LOCKED_SHARE = 0.3
 """Of scenes, those in which music plays on the walker's beat, and goes on if the walker stops."""
+RIVAL_SHARE = 0.2
+"""Of unbroken walks, those beside fainter feet or hooves, which are not to be followed."""
 RECORDED_SHARE = 0.5
 """Of scenes, those cut from labelled recordings, when there are any."""
 
@@ -70,6 +72,9 @@ class Stage:
         if not locked and random.random() < 0.2:
             snr_db = random.uniform(-12, -3)
         steps = self._voiced(walk.power, share=_walking_share(walk))
+        if _walking_share(walk) > 0.8 and random.random() < RIVAL_SHARE:
+            rival = pick(random, self._walks).cut(self._start(frames), frames).power
+            steps = self._sum(steps, self._voiced(rival) * _power(random.uniform(-14, -5)))
         mixed = self._sum(steps, noise * (_power(-snr_db) / _level(noise)))
         return replace(walk, power=self._recorded_by_phone(mixed))
 

@@ -19,7 +19,7 @@ from iola.training.scoring import within
 
 STEP_SPREAD_S = 0.022
 """About how well an onset can be defined in a soft step."""
-LONGEST_STEP_S = 1.1
+LONGEST_STEP_S = 1.25
 
 
 def step_targets(track: Track) -> Frames:

@@ -13,10 +13,12 @@ from iola.training.microphone.signals import RATE_HZ, Random, between, gain, pic
 from iola.training.microphone.steps import bent_steps, synthetic_steps
 
 TRACK_S = 12.0
-SLOWEST, FASTEST = 62, 205
+SLOWEST, FASTEST = 52, 205
 """Paces, a little beyond those of a treadmill."""
-SOFT_SHARE = 0.3
+SOFT_SHARE = 0.35
 """Of walkers, those on soft ground, whose steps are the hardest to time."""
+ODD_FEET_SHARE = 0.2
+"""Those whose feet sound unlike, as when the microphone lies nearer to one."""
 SYNTHETIC_NOISES = (
     *[distractors.machine, distractors.knocking, distractors.clapping, distractors.talking] * 2,
     distractors.ticking,
@@ -74,14 +76,18 @@ def walk_track(random: Random, library: Library, steps_s: Times | None = None) -
     elif habit < 0.44:
         steps_s = steps_s[(steps_s < first_s) | (steps_s > second_s)]
     sort, count = random.random(), pick(random, (1, 2, 3, 4, mixer.VARIANTS, mixer.VARIANTS))
-    if not library.steps or sort < 0.68:
+    if not library.steps or sort < 0.7:
         sounds = synthetic_steps(random, count, soft=sort < SOFT_SHARE)
     elif sort < 0.94:
         sounds = bent_steps(random, pick(random, library.surfaces()), count)
     else:
         sounds = mixer.walker_sounds(random, pick(random, library.surfaces()))
     room = signals.room(random) if random.random() < 0.75 else None
-    sound = mixer.step_track(random, sounds, steps_s, TRACK_S, room, random.uniform(0, 4))
+    spread_db, odd = random.uniform(0, 4), random.random() < ODD_FEET_SHARE
+    sound = mixer.step_track(random, sounds, steps_s[::2], TRACK_S, room, spread_db)
+    sounds = [signals.sped(each, between(random, 0.85, 1.2)) for each in sounds] if odd else sounds
+    other = mixer.step_track(random, sounds, steps_s[1::2], TRACK_S, room, spread_db)
+    sound += other * gain(odd * random.uniform(-9, 9))
     if random.random() < 0.3 and len(steps_s) > 1:
         after_s = random.uniform(0.25, 0.8) * np.median(np.diff(steps_s))
         ends_s = steps_s + random.normal(after_s, 0.02, len(steps_s))
