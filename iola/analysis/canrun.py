@@ -6,9 +6,11 @@ import numpy as np
 
 from iola.analysis.windows import ROW_HZ, SHIFT_S, WINDOW_S, Reader, windows
 from iola.arrays import Times
+from iola.core.errors import IolaError
 from iola.detection.recurrent import Frames, Linear, sigmoid
-from iola.detection.spectrum import Spectra
+from iola.detection.spectrum import Spectra, spectrogram_of
 from iola.detection.weights import Weights
+from iola.walks.walk import SoundWalk, Walk
 
 KIND = "canrun"
 THRESHOLD = 0.4
@@ -50,6 +52,17 @@ class Canrun:
             )
             steps_s.append(each[own] + index * SHIFT_S)
         return Cadences(lasts * float(SHIFT_S) + WINDOW_S, averages, np.concatenate(steps_s))
+
+
+def steps_s(weights: Weights, walk: Walk) -> Times:
+    if not isinstance(walk, SoundWalk):
+        raise IolaError(f"A {KIND} model needs a sound file, which {walk.path} is not.")
+    return Canrun(weights)(spectrogram_of(walk.readings())).steps_s
+
+
+def known_s(step_s: float) -> float:
+    """When the window that answers for that step ends."""
+    return max(step_s // SHIFT_S - 1, 0) * SHIFT_S + WINDOW_S
 
 
 def landings_s(contact: Frames) -> Times:

@@ -5,7 +5,8 @@ from dataclasses import dataclass, replace
 
 import numpy as np
 
-from iola.analysis import counter
+from iola.analysis import canrun, counter
+from iola.analysis.contact import running_contacts_s
 from iola.analysis.first_steps import unreported_steps
 from iola.arrays import Times
 from iola.core.observations import Footfall
@@ -31,20 +32,28 @@ class StepCount:
     cadence: float
     """The median pace while walking, in steps a minute. 0 if there is too little to tell."""
     contact_s: float | None = None
-    """The median ground contact time, from a microphone model that has learnt it."""
+    """The median ground contact time, from a runner's shoe or a microphone model that knows it."""
 
 
 def count(walk: Walk, profile: Profile) -> StepCount:
     """A counter gives no step times, so its cadence is the mean over the whole recording."""
-    if profile.model and (weights := load_weights(profile.model)).kind == counter.KIND:
+    weights = load_weights(profile.model) if profile.model else None
+    if weights and weights.kind == canrun.KIND:
+        steps_s = canrun.steps_s(weights, walk)
+        return StepCount(len(steps_s), cadence_from_sound(steps_s))
+    if weights and weights.kind == counter.KIND:
         steps = max(round(counter.count_steps(weights, walk)), 0)
         return StepCount(steps, 60 * steps / walk.duration_s if walk.duration_s else 0.0)
     if isinstance(walk, SoundWalk):
         return _count_from_sound(walk, profile)
     footfalls = list(detect(walk, profile))
     if isinstance(walk, MotionWalk) and len(walk.sensors) == 1:
-        return count_motion(walk, footfalls)
-    return count_footfalls(footfalls, one_shoe=all(step.foot == "same" for step in footfalls))
+        found = count_motion(walk, footfalls)
+    else:
+        found = count_footfalls(footfalls, one_shoe=all(step.foot == "same" for step in footfalls))
+    if isinstance(walk, MotionWalk) and len(runs := running_contacts_s(walk.sensors[0], footfalls)):
+        return replace(found, contact_s=float(np.median(runs[:, 1])))
+    return found
 
 
 def count_motion(walk: MotionWalk, footfalls: Sequence[Footfall]) -> StepCount:

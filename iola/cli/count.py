@@ -25,7 +25,10 @@ def command(
     model: Path | None,
     read_walk: WalkReader,
 ) -> None:
-    """Count a walk's steps, of both feet, and give its cadence in steps a minute."""
+    """Count a walk's steps, of both feet, and give its cadence in steps a minute.
+
+    A run with the sensor on a shoe also gets its ground contact time.
+    """
     from iola.analysis.step_count import count
 
     profile = chosen_profile(profile_name, placement, model)

@@ -27,10 +27,16 @@ def command(
     time_s is when the foot landed, and reported_s when the detector knew. foot is `same` for the
     shoe that wears the sensor, `other` for the other one, and `unknown` for a phone or microphone.
     """
+    from iola.analysis import canrun
+    from iola.core.observations import Footfall
     from iola.detection.choose import detect
+    from iola.detection.weights import load_weights
 
-    profile = chosen_profile(profile_name, placement, model)
-    footfalls = list(detect(read_walk(path), profile))
+    profile, walk = chosen_profile(profile_name, placement, model), read_walk(path)
+    if profile.model and (weights := load_weights(profile.model)).kind == canrun.KIND:
+        footfalls = [Footfall(each, canrun.known_s(each)) for each in canrun.steps_s(weights, walk)]
+    else:
+        footfalls = list(detect(walk, profile))
     rows = (f"{step.time_s:.4f},{step.reported_s:.4f},{step.foot}" for step in footfalls)
     click.echo("\n".join(["time_s,reported_s,foot", *rows]))
     if not footfalls:

@@ -103,6 +103,14 @@ def reader_options(command: Callable[..., Any]) -> Callable[..., Any]:
     )(gathered)
 
 
+def _found_model(_: click.Context, __: click.Parameter, path: Path | None) -> Path | None:
+    """A file of that name comes before a shipped model."""
+    from iola.shipped import MODELS
+
+    shipped = {Path(model.stem): model for model in MODELS.glob("*.npz")}
+    return path if path is None or path.is_file() else shipped.get(path, path)
+
+
 placement_option = click.option(
     "--placement",
     type=click.Choice(["auto", "shoe", "body"]),
@@ -112,7 +120,11 @@ profile_option = click.option(
     "--profile", "profile_name", metavar="NAME", help="A saved profile, by name or path."
 )
 model_option = click.option(
-    "--model", type=FILE, metavar="FILE", help="Weights from `iola train`, in place of Iola's own."
+    "--model",
+    type=FILE,
+    callback=_found_model,
+    metavar="FILE",
+    help="Weights from `iola train` in place of Iola's own, or a shipped model such as canrun.",
 )
 latency_option = click.option(
     "--latency",

@@ -17,7 +17,6 @@ from iola.detection.microphone_network import (
     HOP_FRAMES,
     HOP_S,
     LAG_S,
-    OUTPUTS,
     STEP,
     USUAL_CONTACT_S,
     WALKING,
@@ -40,7 +39,6 @@ FORCE_STEPS = 20
 FORCE_RANGE_DB = 24.0
 DIES_AWAY_DB = 8.0
 """More than steady noise wavers."""
-_NOTHING = np.full(OUTPUTS, -20, np.float32)
 
 
 class Peak(NamedTuple):
@@ -133,9 +131,8 @@ class MicrophoneDetector:
         return framer
 
     def _hop(self, power: Spectra, now_s: float) -> list[Observation]:
-        # Until the first sound there is no level to measure against, and any hiss would be a bang.
         self._heard_hops += bool(self._heard_hops or power.any())
-        outputs = self._network.head(self._network(power))[0] if self._heard_hops else _NOTHING
+        outputs = self._network.head(self._network(power))[0]
         chances = sigmoid(outputs).tolist()
         self._hops += 1
         self._levels_db.append(10 * float(np.log10(power.sum() + 1e-20)))

@@ -39,3 +39,13 @@ def test_count_gives_contact_time_only_from_a_model_that_has_learnt_it(iola, tmp
     counted = json.loads(iola("count", path, "--json", "--model", model).out)
     assert counted == {**plain, "contact_s": 0.2}
     assert iola("count", path, "--model", model).out.endswith(", 200 ms on the ground\n")
+
+
+def test_the_shipped_baseline_can_be_named_for_count_and_detect(iola, tmp_path):
+    path, true_s = write_walk(tmp_path / "run.wav", walk()), walk().steps_s
+    counted = json.loads(iola("count", path, "--json", "--model", "canrun").out)
+    assert counted == pytest.approx({"steps": len(true_s), "cadence": 120}, rel=0.07)
+    rows = [line.split(",") for line in iola("detect", path, "--model", "canrun").out.split()[1:]]
+    assert len(rows) == counted["steps"] and all(float(b) > float(a) + 0.9 for a, b, _ in rows)
+    (tmp_path / "taps.csv").write_text("time_s\n1\n1.5\n2\n2.5\n")
+    assert "needs a sound file" in iola("count", tmp_path / "taps.csv", "--model", "canrun").err

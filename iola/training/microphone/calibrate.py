@@ -18,11 +18,11 @@ from iola.detection.weights import Weights, load_weights, save_weights
 from iola.profile import Profile
 from iola.training.calibration import Verdict
 from iola.training.microphone.alignment import frame_times_s, rises
-from iola.training.microphone.inference import TOLERANCE_S, listen
+from iola.training.microphone.inference import TOLERANCE_S, contact_errors_s, listen
 from iola.training.microphone.recordings import divided, labelled_track
 from iola.training.microphone.tracks import Track
 from iola.training.run import Run
-from iola.training.scoring import score, within
+from iola.training.scoring import median, score, within
 from iola.walks.walk import SoundWalk
 
 FEWEST_STEPS = 30
@@ -32,6 +32,8 @@ EPOCHS = 5
 CLOSE_COUNT = 0.98
 TRUSTED_COUNT = 0.9
 """A count that no fit comes this near is taken to be a mistake."""
+USEFUL_CONTACT_S = 0.025
+"""A tenth of a runner's. To have learnt it this well is worth keeping a model for."""
 _CANDIDATES = np.linspace(*THRESHOLDS, 37).tolist()
 
 
@@ -70,8 +72,14 @@ def _from_labels(
         start, _best_threshold(start, [_f1(heard.confidences, t, fitting) for t in _CANDIDATES])
     )
     before = heard.score(held.steps_s, held.known_s).f1
-    after = listen(fitted, walk.readings()).score(held.steps_s, held.known_s).f1
-    return fitted, Verdict(before, after, "F1 at 50 ms on the part held out", after > before)
+    again = listen(fitted, walk.readings())
+    after, error_s = again.score(held.steps_s, held.known_s).f1, np.inf
+    if track.ends_s is not None and fitted.meta.get("contact"):
+        ends_s = np.where(within(held.steps_s, held.known_s), track.ends_s, np.nan)
+        error_s = median(np.abs(contact_errors_s(again, held.steps_s, ends_s)))
+        print(f"Contact time is a median {1000 * error_s:.0f} ms off.", file=sys.stderr)
+    kept = after > before or (after == before and error_s < USEFUL_CONTACT_S)
+    return fitted, Verdict(before, after, "F1 at 50 ms on the part held out", kept)
 
 
 def _from_count(walk: SoundWalk, steps: int, start: Weights, seed: int) -> tuple[Weights, Verdict]:

@@ -7,6 +7,7 @@ from pathlib import Path
 
 import numpy as np
 
+from iola.analysis.contact import running_contacts_s
 from iola.arrays import Times
 from iola.core.errors import IolaError
 from iola.detection.choose import detect
@@ -16,6 +17,7 @@ from iola.training.corpus import VALIDATION_SHARE, split_by_person
 from iola.training.index import Recording
 from iola.training.microphone.alignment import aligned, both_feet
 from iola.training.microphone.tracks import Track
+from iola.training.scoring import nearest
 from iola.walks.labels import has_labels, load_labels
 from iola.walks.read import load_walk
 from iola.walks.walk import MotionWalk, SoundWalk
@@ -98,11 +100,18 @@ def _labelled_by_shoe(power: Spectra, path: Path, profile: Profile) -> Track:
     footfalls = list(detect(shoe, profile))
     if not footfalls:
         raise IolaError(f"{path} shows no steps, so it cannot label the sound beside it.")
+    each_s = np.sort([each.time_s for each in footfalls])
+    if not isinstance(shoe, MotionWalk):
+        return Track(power, aligned(power, each_s))
     own_s = np.sort([each.time_s for each in footfalls if each.foot == "same"])
-    spans_s = _heard_from_s(shoe) if isinstance(shoe, MotionWalk) else None
-    if isinstance(shoe, MotionWalk) and len(shoe.sensors) == 1 and len(own_s) > len(footfalls) / 3:
-        return Track(power, both_feet(power, own_s), None, spans_s)
-    return Track(power, aligned(power, np.sort([each.time_s for each in footfalls])), None, spans_s)
+    one_foot = len(shoe.sensors) == 1 and len(own_s) > len(footfalls) / 3
+    steps_s = both_feet(power, own_s) if one_foot else aligned(power, each_s)
+    ends_s = None
+    if len(runs := running_contacts_s(shoe.sensors[0], footfalls)):
+        # The other foot is taken to stay down as long as the sensor's foot did next to it.
+        landed_s, contacts_s = runs[nearest(runs[:, 0], steps_s)].T
+        ends_s = np.where(np.abs(steps_s - landed_s) < 0.5, steps_s + contacts_s, np.nan)
+    return Track(power, steps_s, ends_s, _heard_from_s(shoe))
 
 
 def _heard_from_s(shoe: MotionWalk) -> Times:
