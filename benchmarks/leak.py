@@ -37,7 +37,7 @@ class Leak:
 
     @classmethod
     def drawn(cls, random: Random) -> "Leak":
-        response, apart = room(random), random.integers(1, 30)
+        response, apart = room(random), int(random.integers(1, 30))
         # The same room: another tail that dies as fast, and a direct sound up to 2 ms later.
         other = response * np.append(1, random.choice([-1, 1], len(response) - 1))
         responses = np.array([np.pad(response, (0, apart)), np.pad(other, (apart, 0))], np.float32)

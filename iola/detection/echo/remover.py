@@ -45,7 +45,8 @@ class EchoRemover:
         """Takes `block_frames`, heard from about `heard_s`. Until an echo is found, none change."""
         hop = self.block_frames
         self._heard = np.concatenate([self._heard[hop:], block])
-        heard = np.fft.rfft(self._heard * self._window, norm="forward")[: self._bins]
+        spectrum = np.fft.rfft(self._heard * self._window, norm="forward")
+        heard = spectrum[: self._bins].astype(np.complex64)
         self._advance(heard_s)
         self._search(heard)
         self._echo = np.concatenate([self._echo[hop:], np.zeros(hop, np.float32)])
