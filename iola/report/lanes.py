@@ -5,14 +5,14 @@ from typing import Any
 from iola.core.events import Event
 from iola.core.song import Song
 from iola.report.graph import hue
-from iola.report.story import Span, Story
+from iola.report.story import Story, Stretch
 from iola.report.words import take_name
 
 
 def lanes(song: Song, story: Story) -> dict[str, Any]:
     rows = {name: row for row, name in enumerate(song.sections)}
 
-    def bar(span: Span, name: str, section: str, **more: object) -> dict[str, object]:
+    def bar(span: Stretch, name: str, section: str, **more: object) -> dict[str, object]:
         return {
             "start": round(span.start_s, 3),
             "end": round(span.end_s, 3),
@@ -26,11 +26,11 @@ def lanes(song: Song, story: Story) -> dict[str, Any]:
         late = ((event.time_s, story.late_ms(event)) for event in events)
         return [(round(time_s, 3), None if ms is None else round(ms)) for time_s, ms in late]
 
-    def named(spans: list[Span], section_key: str) -> list[dict[str, object]]:
+    def named(spans: list[Stretch], section_key: str) -> list[dict[str, object]]:
         details = ((span, span.event.details) for span in spans)
         return [bar(span, each["name"], each[section_key]) for span, each in details]
 
-    def take(span: Span) -> dict[str, object]:
+    def take(span: Stretch) -> dict[str, object]:
         section = song.sections[span.event.details["section"]]
         pace = None if section.follow == "free" else span.event.details["pace"]
         return bar(span, take_name(span.event), section.name, pace=pace)

@@ -13,7 +13,7 @@ NEAR_S = 0.6
 
 
 @dataclass(frozen=True, slots=True)
-class Span:
+class Stretch:
     start_s: float
     end_s: float
     event: Event
@@ -45,9 +45,9 @@ class Story:
         step = self.nearest_step(event.time_s)
         return 1000 * (event.time_s - step.time_s) if step else None
 
-    def playing(self, kind: str) -> list[Span]:
+    def playing(self, kind: str) -> list[Stretch]:
         """When each `section` or `take` played. One that is resumed after a pause comes twice."""
-        spans: list[Span] = []
+        spans: list[Stretch] = []
         latest, is_open = None, False
         for event in self.of(kind, "music", "end"):
             if is_open:
@@ -57,14 +57,14 @@ class Story:
                 event.type == kind or bool(event.details.get("playing"))
             )
             if latest and is_open:
-                spans.append(Span(event.time_s, self.duration_s, latest))
+                spans.append(Stretch(event.time_s, self.duration_s, latest))
         return [span for span in spans if span.end_s > span.start_s]
 
-    def between(self, opening: str, *closing: str) -> list[Span]:
+    def between(self, opening: str, *closing: str) -> list[Stretch]:
         """From each event of one type to the next of any of these, or to the end."""
         last = Event(self.duration_s, "")
         return [
-            Span(event.time_s, following.time_s, event)
+            Stretch(event.time_s, following.time_s, event)
             for event, following in pairwise([*self.of(opening, *closing), last])
             if event.type == opening
         ]

@@ -18,7 +18,7 @@ from iola.core.errors import IolaError
 from iola.text import quoted
 from iola.walks.json_text import MAX_RECORDS, MAX_VALUES, documents, limited_text, over_the_limit
 from iola.walks.names import axis_groups, is_other_sensor, is_time, says, words
-from iola.walks.sheets import MAX_COLUMNS, Sheet, best_named, cell_text
+from iola.walks.sheets import MAX_COLUMNS, Worksheet, best_named, cell_text
 
 MAX_LISTS = 1000
 
@@ -32,7 +32,7 @@ _MANY_KEYS = 20
 _MOST_TITLES = 100
 
 
-def read_json(stream: IO[str], name: str) -> Sheet:
+def read_json(stream: IO[str], name: str) -> Worksheet:
     tables = _Tables(name)
     try:
         for document in documents(limited_text(stream, name)):
@@ -67,14 +67,14 @@ class _Table:
     packets: dict[int, Any] = field(default_factory=dict)
     """The stamp of each packet of samples, by its first row."""
 
-    def sheet(self, name: str) -> Sheet:
+    def sheet(self, name: str) -> Worksheet:
         header, lines = list(self.columns), iter(self.lines)
         if len(self.packets) > 1 and not any(map(_is_time, header)):
             stamps = _spread(self.packets, len(self.lines))
             header = [self.packet_time, *header] if header else []
             lines = map("\t".join, zip(stamps, self.lines, strict=True))
         above = ["\t".join(map(cell_text, header))] if header else []
-        return Sheet(name, chain(above, lines), bool(header), self.titles)
+        return Worksheet(name, chain(above, lines), bool(header), self.titles)
 
 
 def _spread(packets: dict[int, Any], count: int) -> list[str]:
@@ -199,7 +199,7 @@ class _Tables:
     def _too_many_keys(self) -> IolaError:
         return IolaError(f"{self._name} is JSON with over {MAX_COLUMNS:,} keys to a record.")
 
-    def best(self) -> Sheet:
+    def best(self) -> Worksheet:
         tables = self._tables
         own = {path: table for path, table in tables.items() if not _is_other(path, table)}
         most = max((len(table.lines) for table in own.values()), default=0)

@@ -12,7 +12,7 @@ _NAMES = ("^total ?acceleration", "^accelerometer$", "^raw data$", "^acceler", "
 
 
 @dataclass(frozen=True, slots=True)
-class Sheet:
+class Worksheet:
     """A table that was not text, as lines whose cells are parted by tabs."""
 
     name: str

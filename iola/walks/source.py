@@ -13,7 +13,7 @@ from typing import IO, TYPE_CHECKING, cast
 from iola.core.errors import IolaError, did_you_mean
 from iola.text import SNIFF_BYTES, decode, open_text, quoted
 from iola.walks.other_formats import refuse_archive, refuse_binary, refuse_markup
-from iola.walks.sheets import Sheet, best_named
+from iola.walks.sheets import Worksheet, best_named
 
 if TYPE_CHECKING:
     import zipfile
@@ -102,7 +102,7 @@ def _from_text(text: IO[str], start: bytes, name: str, stem: str) -> Source:
     return _from_sheet(sheet, name, stem, lambda line: f"record {line - sheet.headed}")
 
 
-def _from_sheet(sheet: Sheet, name: str, stem: str, place: Callable[[int], str]) -> Source:
+def _from_sheet(sheet: Worksheet, name: str, stem: str, place: Callable[[int], str]) -> Source:
     others = ", ".join(map(quoted, sheet.passed_over[:4]))
     notes = [f"{name}: read {quoted(sheet.name)}, and not {others}. To change that, put it first."]
     name = f"{name} ({quoted(sheet.name)[1:-1]})" if sheet.name else name
@@ -184,7 +184,7 @@ def _pieces(text: IO[str], name: str) -> Iterator[str]:
         yield piece
 
 
-def _joined(sheet: Sheet, name: str) -> Iterator[str]:
+def _joined(sheet: Worksheet, name: str) -> Iterator[str]:
     piece, size, characters = [], 0, 0
     for lines, line in enumerate(sheet.lines, 1):
         piece.append(line + "\n")

@@ -14,7 +14,7 @@ from zipfile import ZipFile
 
 from iola.core.errors import IolaError
 from iola.walks.names import is_other_sensor, words
-from iola.walks.sheets import MAX_COLUMNS, Sheet, best_named, cell_text
+from iola.walks.sheets import MAX_COLUMNS, Worksheet, best_named, cell_text
 
 MAX_XLS_BYTES = 50_000_000
 MAX_SHEET_BYTES = 400_000_000
@@ -31,7 +31,7 @@ _XLS_NUMBER_TYPES = (2, 3)
 _XLS_ERROR_TYPE = 5
 
 
-def _chosen(names: list[str], lines_of: Callable[[int], Iterator[str]], name: str) -> Sheet:
+def _chosen(names: list[str], lines_of: Callable[[int], Iterator[str]], name: str) -> Worksheet:
     """The first sheet, of those best named, that is not empty."""
     left = [
         at
@@ -43,7 +43,7 @@ def _chosen(names: list[str], lines_of: Callable[[int], Iterator[str]], name: st
         lines = lines_of(best[0])
         if (first := next(lines, None)) is not None:
             others = [names[at] for at in best[1:] if next(lines_of(at), None) is not None]
-            return Sheet(cell_text(names[best[0]]), chain([first], lines), passed_over=others)
+            return Worksheet(cell_text(names[best[0]]), chain([first], lines), passed_over=others)
         left.remove(best[0])
     raise IolaError(f"{name} is a workbook with no sheet of acceleration or footfalls.")
 
@@ -59,7 +59,7 @@ def _damaged(name: str) -> IolaError:
     )
 
 
-def read_xls(stream: IO[bytes], name: str) -> Sheet:
+def read_xls(stream: IO[bytes], name: str) -> Worksheet:
     import xlrd
 
     data, log = stream.read(MAX_XLS_BYTES + 1), io.StringIO()
@@ -96,7 +96,7 @@ def _xls_cell(kind: int, value: object) -> str:
     return "#ERROR" if kind == _XLS_ERROR_TYPE else cell_text(value)
 
 
-def read_xlsx(archive: ZipFile, name: str) -> Sheet:
+def read_xlsx(archive: ZipFile, name: str) -> Worksheet:
     def elements(part: str, tag: str) -> list[dict[str, str]]:
         found = _Attributes(tag)
         for _ in _parsed(archive, part, MAX_PART_BYTES, found, name):

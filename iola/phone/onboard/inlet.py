@@ -10,7 +10,7 @@ from iola.core.observations import Foot, Footfall, Observation
 from iola.core.pace.limits import BOUNCE_S
 from iola.core.sensing.footfalls import FootfallDetector
 from iola.core.sensing.samples import PlainSamples, Vector
-from iola.phone.onboard.recording import Recording
+from iola.phone.onboard.recording import PhoneRecording
 from iola.simulation.walker import Walker
 
 SILENT_S = 1.0
@@ -23,7 +23,7 @@ class PhoneInlet:
 
     def __init__(self, detector: FootfallDetector | None) -> None:
         self.detector = detector
-        self.recording: Recording | None = None
+        self.recording: PhoneRecording | None = None
         self.simulated_pace = 0.0
         self._walker: Walker | None = None
         self._earliest_ms = 0

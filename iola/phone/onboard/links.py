@@ -11,7 +11,7 @@ BATTERY_EVERY_S = 60
 SHORT_INTERVAL = metawear.interval_request(15, 15, skips=0, timeout_ms=6000)
 
 
-class Radio(NamedTuple):
+class GattLayout(NamedTuple):
     """How the page finds a make of sensor and writes to it."""
 
     name: str
@@ -25,7 +25,7 @@ class Radio(NamedTuple):
 class Link:
     """One connection. The page sends what it finds in `commands`, and says when it has."""
 
-    radio: Radio
+    radio: GattLayout
 
     def __init__(self) -> None:
         self.commands: list[bytes] = []
@@ -47,7 +47,7 @@ class Link:
 
 
 class MetaWearLink(Link):
-    radio = Radio("MetaWear", metawear.SERVICE, metawear.COMMANDS, metawear.NOTIFICATIONS)
+    radio = GattLayout("MetaWear", metawear.SERVICE, metawear.COMMANDS, metawear.NOTIFICATIONS)
 
     def __init__(self) -> None:
         super().__init__()
@@ -92,7 +92,7 @@ class MetaWearLink(Link):
 
 
 class WitMotionLink(Link):
-    radio = Radio(
+    radio = GattLayout(
         "WitMotion",
         witmotion.SERVICE,
         witmotion.COMMANDS,

@@ -14,7 +14,7 @@ MOST_NOTES = 1000
 """Of each kind. It keeps the setup small enough to be read back."""
 
 
-class Recording:
+class PhoneRecording:
     def __init__(self, epoch_ms: int, origin_s: float, setup: Mapping[str, Any]) -> None:
         """`epoch_ms` is the walk's time 0 since 1970. This begins `origin_s` into the walk."""
         self.began_ms = epoch_ms + round(1000 * origin_s)

@@ -12,7 +12,7 @@ from iola.core.song import Song
 from iola.core.timeline import TICK_S
 from iola.phone.onboard.clock import CardClock
 from iola.phone.onboard.inlet import PhoneInlet
-from iola.phone.onboard.recording import Recording
+from iola.phone.onboard.recording import PhoneRecording
 
 BUFFER_S, BUFFER_STEP_S, LONGEST_BUFFER_S = 0.06, 0.02, 0.2
 """How far ahead cues are sent. It grows on a phone where they come late."""
@@ -86,7 +86,7 @@ class PhoneWalk:
         }
         setup: dict[str, Any] = {"latency_ms": self.performer.latency_ms, "seed": SEED}
         origin_s = round(self._now_s, 2)
-        self.inlet.recording = Recording(
+        self.inlet.recording = PhoneRecording(
             epoch_ms - round(1000 * origin_s), origin_s, setup | {"profile": profile}
         )
 

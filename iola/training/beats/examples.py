@@ -22,13 +22,13 @@ ATTACKS_S = np.arange(0, 0.04, 0.004)
 
 
 @dataclass(frozen=True)
-class Example:
+class GridExample:
     rows: Audio
     kinds: NDArray[np.intp]
     divisions: int
 
 
-def examples_of(path: Path, rng: np.random.Generator) -> list[Example]:
+def examples_of(path: Path, rng: np.random.Generator) -> list[GridExample]:
     """Beside the sound is a .beats file: each line has a time and that beat's number in its bar."""
     stream = open_sound(path)
     clean = spectra_of(stream.blocks(), stream.info.rate_hz)
@@ -64,7 +64,7 @@ def _example(
     spacing: float,
     divisions: int,
     rng: np.random.Generator,
-) -> Example:
+) -> GridExample:
     """On a grid whose lines are `spacing` beats apart."""
     lines = np.arange(np.argmax(numbers == 1), len(beats_s) - 1 - spacing, spacing)
     shifts = np.arange(divisions) / divisions
@@ -78,7 +78,7 @@ def _example(
         rows[:, 0] -= rng.uniform(0, 1)
     elif spacing not in (1, 0.5):
         kinds[:] = network.WRONG_GRID
-    return Example(rows.astype(np.float32), kinds, divisions)
+    return GridExample(rows.astype(np.float32), kinds, divisions)
 
 
 def _remixed(spectra: Spectra, rng: np.random.Generator) -> Spectra:

@@ -10,7 +10,7 @@ from torch.nn import functional
 
 from iola.detection.weights import save_weights
 from iola.song.track.network import WRONG_GRID, reaches
-from iola.training.beats.examples import LEAST_BEATS, Example, examples_of
+from iola.training.beats.examples import LEAST_BEATS, GridExample, examples_of
 
 WIDTH = 24
 STEPS, BATCH = 2500, 16
@@ -37,7 +37,7 @@ class BeatNetwork(nn.Module):
         return logits
 
 
-def train(examples: list[Example], output: Path, steps: int = STEPS) -> BeatNetwork:
+def train(examples: list[GridExample], output: Path, steps: int = STEPS) -> BeatNetwork:
     torch.manual_seed(0)
     rng = np.random.default_rng(0)
     rows = np.concatenate([example.rows for example in examples], dtype=np.float64)
