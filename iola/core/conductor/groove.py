@@ -15,7 +15,9 @@ scatters and for the forecasts' doubt."""
 HURRY = 3.0
 """What each excess over that adds to the change. One firm change is over soonest."""
 SETTLING_HURRY = 3.0
-"""Someone who has just set off is still speeding up, and the music goes with them."""
+"""Someone who has just set off or turned is still speeding up, and the music goes with them."""
+TURN, TURN_STEPS = 0.035, 7
+"""A beat that must lengthen by this much beyond `LOST` is in a turn, felt for so many steps."""
 MOST_BEND = 0.08
 """How far the tempo departs from the beat's own, to answer a forecast that moves during it."""
 LAST_BEND_S = 0.05
@@ -42,6 +44,7 @@ class Groove:
         """Steps a second."""
         self.error = 0.0
         """How many steps the music is behind the feet, from -0.5 to 0.5."""
+        self._turn_ends_step = 0
         self._into_step: float | None = None
         self._began_s = self._last_s = 0.0
         """While it is locked: when this step of the music began, and how long the last one took."""
@@ -81,10 +84,13 @@ class Groove:
         self.error = phase_error(pace, now_s + (1 - into_step) * period_s, 0.0)
         late_s = now_s + (1 - into_step - self.error) * period_s - self._began_s - last_s
         change = (self._gain * late_s + PERIOD_GAIN * (period_s - last_s)) / last_s
-        most = self._calm_slew * (SETTLING_HURRY if pace.settling else 1)
+        settling = pace.settling or pace.step < self._turn_ends_step
+        most = self._calm_slew * (SETTLING_HURRY if settling else 1)
         if steps_per_beat > 1:
             most /= steps_per_beat
         excess = abs(change) - LOST - LOST_SCATTERS * pace.scatter - pace.usual_doubt_s / period_s
+        if excess > TURN and change > 0:
+            self._turn_ends_step = pace.step + TURN_STEPS
         length_s = last_s * (1 + _within(change, most + HURRY * excess if excess > 0 else most))
         length_s = period_s * (1 + _within(length_s / period_s - 1, MOST_CATCH_UP))
         self._smooth = 1 / length_s

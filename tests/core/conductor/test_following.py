@@ -4,9 +4,10 @@ import numpy as np
 import pytest
 
 from benchmarks.clicks import listen, misses_ms, steps, walk_of
+from iola.simulation.gait import sensor_signal
 from iola.simulation.pace_plan import parse_plan
 from iola.simulation.walker import simulate_footfalls
-from iola.walks.walk import FootfallWalk
+from iola.walks.walk import FootfallWalk, MotionWalk
 
 TAKES = {90: 1000, 100: 1500, 110: 2000, 128: 2500}
 
@@ -119,3 +120,14 @@ def test_a_regular_limp_gets_music_at_its_pace(studio, short_s):
     heard = listen(studio.song({"a": studio.section(1, TAKES)}), walk_of(times_s))
     assert heard.order == [1500] and heard.times_s[0] < 6
     assert np.diff(heard.times_s)[8:] == pytest.approx(0.6, abs=0.01)
+
+
+def test_four_steps_after_a_turn_the_beat_is_back_on_the_foot(studio):
+    rng, turns = np.random.default_rng(0), 20
+    legs = [np.r_[np.ones(14), rng.uniform(1.1, 1.35, 4), 1.05] for _ in range(turns)]
+    lengths = np.concatenate([*legs, np.ones(8)])
+    times_s = 1 + np.cumsum(0.55 * lengths * rng.normal(1, 0.02, len(lengths)))
+    walk = MotionWalk(None, (sensor_signal(walk_of(times_s).footfalls, "shoe"),))
+    heard = listen(studio.song({"a": studio.section(4, TAKES)}), walk, latency_ms=200)
+    fourth_s = times_s[len(legs[0]) + 3 :: len(legs[0])]
+    assert np.mean(np.abs(misses_ms(fourth_s, heard.times_s)) < 50) >= 0.9
