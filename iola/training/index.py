@@ -3,10 +3,11 @@
 import csv
 import math
 import re
-from collections.abc import Iterable, Iterator, Mapping, Sequence
+from collections.abc import Callable, Iterable, Iterator, Mapping
 from dataclasses import dataclass
 from itertools import zip_longest
 from pathlib import Path
+from typing import TypeVar
 
 from iola.core.errors import IolaError
 from iola.core.observations import Placement
@@ -24,7 +25,7 @@ LIMBS = {
     "arm": ("arm", "wrist", "hand"),
 }
 """With the words by which an index may name each."""
-_RECORDING_CELL = re.compile(r'(^|[,;\t|])[\s"]*recording[\s"]*($|[,;\t|])', re.IGNORECASE)
+_Row = TypeVar("_Row")
 
 
 @dataclass(frozen=True, slots=True)
@@ -83,27 +84,34 @@ def find_recordings(sources: Iterable[Path], use: str) -> list[Recording]:
 
 
 def read_index(path: Path) -> list[Recording]:
-    lines = read_text(path, MAX_INDEX_BYTES).splitlines()
-    header = _header_line(lines)
-    if header is None:
+    if not has_column(path, "recording"):
         raise IolaError(f"{path} has no `recording` column.")
-    delimiter = max(",;\t|", key=lines[header].count)
-    rows = csv.reader(lines[header:], delimiter=delimiter, skipinitialspace=True)
-    recordings = []
+    return read_rows(path, "recording", lambda cells: _recording(cells, path.parent))
+
+
+def has_column(path: Path, column: str) -> bool:
+    return path.is_file() and bool(_from_header(path, column)[1])
+
+
+def read_rows(path: Path, column: str, make: Callable[[Mapping[str, str]], _Row]) -> list[_Row]:
+    """Of the table whose header has this column. A ValueError from `make` is given its line."""
+    skipped, lines = _from_header(path, column)
+    rows = csv.reader(lines, delimiter=max(",;\t|", key=lines[0].count), skipinitialspace=True)
     try:
         columns = [re.sub(r"[\s-]+", "_", name.strip().lower()) for name in next(rows)]
-        for row in rows:
-            cells = dict(zip_longest(columns, map(str.strip, row[: len(columns)]), fillvalue=""))
-            if any(cells.values()) and not row[0].startswith("#"):
-                recordings.append(_recording(cells, path.parent))
+        cells = ([cell.strip() for cell in row[: len(columns)]] for row in rows)
+        filled = (row for row in cells if any(row) and not row[0].startswith("#"))
+        return [make(dict(zip_longest(columns, row, fillvalue=""))) for row in filled]
     except (ValueError, csv.Error) as error:
-        raise IolaError(f"{path}, line {header + rows.line_num}: {error}.") from error
-    return recordings
+        raise IolaError(f"{path}, line {skipped + rows.line_num}: {error}.") from error
 
 
-def _header_line(lines: Sequence[str]) -> int | None:
-    """A spreadsheet may put a title above it."""
-    return next((index for index, line in enumerate(lines) if _RECORDING_CELL.search(line)), None)
+def _from_header(path: Path, column: str) -> tuple[int, list[str]]:
+    """How many lines come before it, as a spreadsheet's title may, and the rest."""
+    lines = read_text(path, MAX_INDEX_BYTES).splitlines()
+    cell = re.compile(rf'(^|[,;\t|])[\s"]*{column}[\s"]*($|[,;\t|])', re.IGNORECASE)
+    skipped = next((index for index, line in enumerate(lines) if cell.search(line)), len(lines))
+    return skipped, lines[skipped:]
 
 
 def _recordings_at(source: Path) -> list[Recording]:
@@ -116,17 +124,11 @@ def _recordings_at(source: Path) -> list[Recording]:
     place = source.resolve()
     # An index lies beside its recordings, or beside the folders of its sets.
     for folder in place.parents[: 1 if source.is_dir() else 2]:
-        if _is_index(folder / INDEX_NAME):
+        if has_column(folder / INDEX_NAME, "recording"):
             rows = read_index(folder / INDEX_NAME)
             if listed := [row for row in rows if row.path.resolve().is_relative_to(place)]:
                 return listed
     return list(_unlisted(source))
-
-
-def _is_index(path: Path) -> bool:
-    return (
-        path.is_file() and _header_line(read_text(path, MAX_INDEX_BYTES).splitlines()) is not None
-    )
 
 
 def _unlisted(source: Path) -> Iterator[Recording]:

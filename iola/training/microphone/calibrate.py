@@ -13,7 +13,7 @@ from iola.core.errors import IolaError
 from iola.detection.choose import sound_weights
 from iola.detection.microphone import SHORTEST_STEP_S, THRESHOLDS, pick_steps
 from iola.detection.microphone_network import hop_times_s
-from iola.detection.spectrum import spectrogram_of
+from iola.detection.spectrum import FRAME_HZ, spectrogram_of
 from iola.detection.weights import Weights, load_weights, save_weights
 from iola.profile import Profile
 from iola.training.calibration import Verdict
@@ -150,16 +150,13 @@ def _accuracy(found: int, steps: int) -> float:
 
 def _likeliest_s(evidence: Times, steps: int) -> Times:
     """That many of the highest peaks, kept most of a step apart once the step is known."""
-    times_s, apart_s = frame_times_s(len(evidence)), SHORTEST_STEP_S
+    from scipy.signal import find_peaks
+
+    apart_s = SHORTEST_STEP_S
     for _ in range(2):
-        free, chosen = np.ones(len(evidence), bool), list[int]()
-        for frame in np.argsort(-evidence).tolist():
-            if free[frame] and len(chosen) < steps:
-                chosen.append(frame)
-                free[
-                    slice(*np.searchsorted(times_s, times_s[frame] + np.array([-1, 1]) * apart_s))
-                ] = False
-        found_s: Times = np.sort(times_s[chosen])
+        peaks = find_peaks(evidence, distance=apart_s * FRAME_HZ)[0]
+        highest = np.sort(peaks[np.argsort(-evidence[peaks])[:steps]])
+        found_s: Times = frame_times_s(len(evidence))[highest]
         apart_s = max(apart_s, 0.7 * float(np.median(np.diff(found_s))))
     return found_s
 

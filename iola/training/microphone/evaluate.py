@@ -9,7 +9,6 @@ import numpy as np
 
 from iola.analysis import canrun, gait, quality
 from iola.analysis.step_count import cadence_from_sound, count_footfalls
-from iola.arrays import Times
 from iola.core.errors import IolaError
 from iola.core.observations import Footfall
 from iola.detection import microphone_network
@@ -58,7 +57,8 @@ class Results:
             if track.ends_s is not None:
                 errors_s = inference.contact_errors_s(heard, true_s, track.ends_s)
                 self.contact_errors_s += errors_s.tolist()
-        if true := _true_cadence(true_s[within(true_s, spans_s)]):
+        known = [Footfall(each, each) for each in true_s[within(true_s, spans_s)].tolist()]
+        if true := count_footfalls(known, one_shoe=False).cadence:
             found_pace = cadence_from_sound(steps_s[within(steps_s, spans_s)])
             self.medians.append(max(1 - abs(found_pace / true - 1), 0))
         self.counted += inference.accuracies(paces, true_s, times_s).tolist()
@@ -103,19 +103,10 @@ def false_steps_a_minute(weights: Weights, library: Library) -> dict[str, float]
     """On each category of noise, played alone."""
     steps, minutes = defaultdict[str, int](int), defaultdict[str, float](float)
     for clip in library.noises:
-        steps[clip.category] += len(_steps_s(weights, Sound(0, RATE_HZ, clip.sound)))
+        heard = inference.listen(weights, [Sound(0, RATE_HZ, clip.sound)])
+        steps[clip.category] += len(heard.steps_s)
         minutes[clip.category] += len(clip.sound) / RATE_HZ / 60
     return {category: steps[category] / minutes[category] for category in sorted(steps)}
-
-
-def _true_cadence(steps_s: Times) -> float:
-    return count_footfalls(
-        [Footfall(each, each) for each in steps_s.tolist()], one_shoe=False
-    ).cadence
-
-
-def _steps_s(weights: Weights, sound: Sound) -> Times:
-    return inference.listen(weights, [sound]).steps_s
 
 
 def _on_library(weights: Weights, library: Library, source: Path) -> list[str]:

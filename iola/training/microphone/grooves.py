@@ -1,8 +1,5 @@
 """Synthetic music on a given beat: what a speaker beside the microphone plays to the walker."""
 
-from collections.abc import Callable
-from functools import cache
-
 import numpy as np
 
 from iola.arrays import Audio, Times
@@ -11,7 +8,7 @@ from iola.training.microphone.distractors import CLAP, CLICK
 from iola.training.microphone.signals import Random, between, gain, pick, rms, struck
 from iola.training.microphone.timbres import Layer, Modes, Noise, strikes
 
-SCALE = (0, 2, 3, 5, 7, 8, 10)
+SCALE = (0, 2, 3, 5, 7, 8, 10, 12, 14)
 BAR = 16
 """Sixteenth notes."""
 _KICK = Layer(Modes((42, 80), (1, 1.6), (0.04, 0.16), (1, 3), sharp=3)), Layer(CLICK, (-30, -9))
@@ -71,35 +68,19 @@ def _drums(random: Random, grid_s: Times, duration_s: float) -> Audio:
 
 def _part(random: Random, grid_s: Times, duration_s: float, root_hz: float) -> Audio:
     """A bass line, chords or a tune, which moves to another chord each bar."""
-    note, every = _instrument(random, root_hz), pick(random, (2, 2, 4, 4, 8, 16))
-    pattern = {0} | {index for index in range(0, BAR, every) if random.random() < 0.8}
-    if random.random() < 0.4:
-        pattern |= set(random.integers(BAR, size=2).tolist())
-    chord = (0, 2, 4) if root_hz > 100 and random.random() < 0.6 else (0,)
-    roots = random.integers(5, size=4)
-    track = signals.silence(duration_s)
-    for index, time_s in enumerate(grid_s):
-        if index % BAR in pattern:
-            root = roots[index // BAR % 4] + (pick(random, (0, 0, 2, 4)) if len(chord) == 1 else 0)
-            for degree in chord:
-                signals.add(track, note(int(root + degree)), time_s, random.uniform(0.6, 1))
-    return track
-
-
-def _instrument(random: Random, root_hz: float) -> Callable[[int], Audio]:
-    length_s = between(random, 0.12, 1.2)
-    time_s = signals.clock(length_s)
+    time_s = signals.clock(length_s := between(random, 0.12, 1.2))
     attack_s = pick(random, (0.002, 0.005, 0.02, length_s / 3))
     shape = signals.note_shape(time_s, attack_s, between(random, 0.08, 2))
     partials = np.arange(1.0, random.integers(3, 12)) ** pick(random, (1, 1, 1, 1.5))
     levels = partials ** -random.uniform(0.6, 2) * random.uniform(0.3, 1, len(partials))
-    decays_s = between(random, 0.2, 8) / partials
-
-    @cache
-    def note(degree: int) -> Audio:
-        octave, step = divmod(degree, len(SCALE))
-        pitch_hz = root_hz * 2 ** (octave + SCALE[step] / 12)
-        played: Audio = signals.ringing(time_s, pitch_hz * partials, decays_s, levels) * shape
-        return played
-
-    return note
+    tone = between(random, 0.2, 8) / partials, levels
+    notes = [signals.ringing(time_s, root_hz * 2 ** (n / 12) * partials, *tone) for n in SCALE]
+    chord = (0, 2, 4) if root_hz > 100 and random.random() < 0.6 else (0,)
+    every = pick(random, (2, 2, 4, 4, 8, 16))
+    sounding = (np.arange(BAR) % every == 0) ^ (random.random(BAR) < 0.1)
+    track, roots = signals.silence(duration_s), random.integers(5, size=4)
+    for index in np.flatnonzero(np.resize(sounding, len(grid_s))):
+        root = roots[index // BAR % 4] + pick(random, (0, 0, 2, 4)) * (len(chord) == 1)
+        for degree in chord:
+            signals.add(track, notes[root + degree] * shape, grid_s[index], random.uniform(0.6, 1))
+    return track

@@ -1,8 +1,6 @@
 """The real sounds that walks are mixed from: single steps and noise, listed in an index.csv."""
 
-import csv
-import io
-from collections.abc import Callable
+from collections.abc import Callable, Mapping
 from dataclasses import dataclass
 from pathlib import Path
 
@@ -13,14 +11,13 @@ import soxr
 from iola.arrays import Audio
 from iola.core.errors import IolaError
 from iola.sound_file import probe
-from iola.text import read_text
+from iola.training.index import INDEX_NAME, has_column, read_rows
 from iola.training.microphone.signals import RATE_HZ
 
 COLUMNS = ("file", "kind", "group", "use")
 KINDS = ("oneshot", "noise", "walk")
 """A walk has no labels here, so nothing is mixed from it."""
 USES = ("train", "test")
-MAX_INDEX_BYTES = 50_000_000
 ONSET_SHARE = 0.35
 """A step lands where its loudness first reaches this share of its peak: heel, not toe."""
 ONSET_WINDOW_S = 0.005
@@ -76,28 +73,17 @@ class Library:
 def is_library(path: Path) -> bool:
     """Whether this is an index.csv of single steps and noise, or a folder with one."""
     index = _index(path)
-    if index.name != "index.csv" or not index.is_file():
+    if index.name != INDEX_NAME or not has_column(index, "kind"):
         return False
-    return any(row.get("kind", "").lower() in KINDS for row in _rows(index))
+    return any(read_rows(index, "kind", lambda row: row["kind"].lower() in KINDS))
 
 
 def load_library(path: Path, use: str) -> Library:
     index = _index(path)
     clips: dict[str, list[LibrarySound]] = {"oneshot": [], "noise": []}
-    for line, row in enumerate(_rows(index), start=2):
-        if not any(row.values()):
-            continue
-        if missing := [column for column in COLUMNS if not row.get(column)]:
-            raise IolaError(f"{index}, line {line}: there is no {missing[0]}.")
-        kind, row_use = row["kind"].lower(), row["use"].lower()
-        if kind not in KINDS or row_use not in USES:
-            raise IolaError(
-                f"{index}, line {line}: kind must be one of {', '.join(KINDS)}, "
-                f"and use {' or '.join(USES)}."
-            )
+    for name, kind, group, row_use in read_rows(index, "kind", _checked):
         if row_use == use and kind in clips:
-            file = index.parent / row["file"]
-            clips[kind].append(LibrarySound(file.stem, row["group"], _read(file)))
+            clips[kind].append(LibrarySound(Path(name).stem, group, _read(index.parent / name)))
     if not any(clips.values()):
         raise IolaError(f"{index} lists no oneshot or noise whose use is {use}.")
     return Library(tuple(clips["oneshot"]), tuple(clips["noise"]))
@@ -112,19 +98,15 @@ def onset_s(step: Audio) -> float:
 
 
 def _index(path: Path) -> Path:
-    return path / "index.csv" if path.is_dir() else path
+    return path / INDEX_NAME if path.is_dir() else path
 
 
-def _rows(index: Path) -> list[dict[str, str]]:
-    """One for each line after the first, with names and cells trimmed."""
-    text = read_text(index, MAX_INDEX_BYTES)
-    delimiter = max(",;\t", key=text.partition("\n")[0].count)
-    try:
-        header, *rows = list(csv.reader(io.StringIO(text), delimiter=delimiter)) or [[]]
-    except csv.Error as error:
-        raise IolaError(f"{index} cannot be read as a table: {error}.") from error
-    names = [name.strip().lower() for name in header]
-    return [dict(zip(names, map(str.strip, row), strict=False)) for row in rows]
+def _checked(row: Mapping[str, str]) -> tuple[str, str, str, str]:
+    if missing := [column for column in COLUMNS if not row.get(column)]:
+        raise ValueError(f"there is no {missing[0]}")
+    if (kind := row["kind"].lower()) not in KINDS or (use := row["use"].lower()) not in USES:
+        raise ValueError(f"kind must be one of {', '.join(KINDS)}, and use {' or '.join(USES)}")
+    return row["file"], kind, row["group"], use
 
 
 def _read(file: Path) -> Audio:

@@ -9,6 +9,7 @@ import numpy as np
 from iola.arrays import Times
 from iola.detection.spectrum import BANDS, CENTRES_HZ, FRAME_HZ, Spectra, spectrogram
 from iola.training.microphone import tracks
+from iola.training.microphone.distractors import belt
 from iola.training.microphone.library import Library
 from iola.training.microphone.signals import RATE_HZ, Random, band, between, colour, hiss, pick
 from iola.training.microphone.tracks import TRACK_S, Track
@@ -40,7 +41,7 @@ class Stage:
         library = sources.library
         self._walks = [tracks.walk_track(random, library) for _ in range(scenes // 9 + 1)]
         self._noises = [tracks.noise_track(random, library) for _ in range(scenes // 12 + 1)]
-        self._belts = [tracks.belt_track(random) for _ in range(scenes // 80 + 1)]
+        self._belts = [tracks.heard(random, belt(random, TRACK_S)) for _ in range(scenes // 80 + 1)]
         music = [tracks.groove_track(random) for _ in range(scenes // 28 + 1)]
         self._locked = [(each, tracks.locked_walk(random, library, each)) for each in music * 2]
 

@@ -3,6 +3,7 @@
 from dataclasses import dataclass, field
 
 import numpy as np
+from numpy.typing import ArrayLike
 
 from iola.arrays import Audio, Times
 from iola.detection.spectrum import FRAME_HZ, Spectra, spectrogram
@@ -106,7 +107,7 @@ def groove_track(random: Random) -> Track:
     start_s = -random.uniform(0, 2)
     beats_s = np.arange(start_s, TRACK_S + 1, 60 / pace / beats_per_step)
     steps_s = np.arange(start_s, TRACK_S, 60 / pace)
-    return Track(_heard(random, groove(random, beats_s, TRACK_S)), steps_s[steps_s > 0])
+    return heard(random, groove(random, beats_s, TRACK_S), steps_s[steps_s > 0])
 
 
 def locked_walk(random: Random, library: Library, music: Track) -> Track:
@@ -118,16 +119,12 @@ def locked_walk(random: Random, library: Library, music: Track) -> Track:
 def noise_track(random: Random, library: Library) -> Track:
     """Anything but steps. Real noise is drawn by category, or the many clocks would crowd it."""
     if not library.noises or random.random() < 0.5:
-        return Track(_heard(random, pick(random, SYNTHETIC_NOISES)(random, TRACK_S)))
+        return heard(random, pick(random, SYNTHETIC_NOISES)(random, TRACK_S))
     category = pick(random, sorted({clip.category for clip in library.noises}))
     clip = pick(random, [clip for clip in library.noises if clip.category == category])
     speed = pick(random, (1.0, between(random, 0.65, 1.5), between(random, 0.45, 1.5)))
     sound = signals.looped(random, clip.sound, TRACK_S * speed + 0.01)
-    return Track(_heard(random, signals.sped(sound, speed)))
-
-
-def belt_track(random: Random) -> Track:
-    return Track(spectrogram(distractors.belt(random, TRACK_S), RATE_HZ))
+    return heard(random, signals.sped(sound, speed))
 
 
 def _free_steps(random: Random) -> Times:
@@ -143,7 +140,7 @@ def _free_steps(random: Random) -> Times:
     return steps_s
 
 
-def _heard(random: Random, sound: Audio) -> Spectra:
+def heard(random: Random, sound: Audio, steps_s: ArrayLike = ()) -> Track:
     if random.random() < 0.6:
         sound = signals.convolved(sound, signals.room(random))
-    return spectrogram(sound[: round(TRACK_S * RATE_HZ)], RATE_HZ)
+    return Track(spectrogram(sound[: round(TRACK_S * RATE_HZ)], RATE_HZ), np.asarray(steps_s))

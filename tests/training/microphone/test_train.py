@@ -13,7 +13,6 @@ from iola.detection.weights import load_weights
 from iola.readings import Sound
 from iola.training.microphone.inference import listen
 from iola.training.microphone.signals import RATE_HZ
-from iola.training.microphone.targets import step_targets
 from iola.training.microphone.tracks import Track
 from tests.training.microphone.sounds import shipped, walk, write_library, write_walk
 
@@ -51,10 +50,10 @@ def test_numpy_hears_what_torch_was_trained_to():
 
 def test_targets_peak_on_the_steps_and_give_contact_time_only_once_it_has_ended():
     track = Track(np.ones((300, 64), np.float32), np.array([1.0]), spans_s=np.array([[0, 2]]))
-    now_s, targets = hop_times_s(150), step_targets(track)
+    now_s, targets = hop_times_s(150), step_task.step_targets(track)
     assert now_s[np.nanargmax(targets[:, STEP])] == pytest.approx(1)
     assert np.isnan(targets[now_s > 2.01]).all() and np.isnan(targets[:, CONTACT]).all()
-    contact = step_targets(replace(track, ends_s=np.array([1.35])))[:, CONTACT]
+    contact = step_task.step_targets(replace(track, ends_s=np.array([1.35])))[:, CONTACT]
     assert np.isnan(contact[now_s < 1.35]).all() and np.nanmax(contact) == pytest.approx(2)
 
 
