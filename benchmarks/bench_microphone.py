@@ -2,21 +2,23 @@
 
 import time
 from collections import defaultdict
-from collections.abc import Iterator
+from collections.abc import Iterable, Iterator, Sequence
 
 import numpy as np
 import soxr
 
 from benchmarks.figure import Figure, data_folder
+from iola.arrays import Audio
 from iola.detection.microphone import MicrophoneDetector
 from iola.detection.weights import Weights, load_weights
 from iola.readings import Sound
 from iola.shipped import MODELS
+from iola.training.microphone import distractors
 from iola.training.microphone.evaluate import Results, false_steps_a_minute
 from iola.training.microphone.inference import listen
 from iola.training.microphone.library import Library, LibrarySound, load_library
 from iola.training.microphone.mixer import random_walk
-from iola.training.microphone.signals import RATE_HZ, looped
+from iola.training.microphone.signals import RATE_HZ, convolved, hiss, looped, rms, room
 from iola.training.microphone.tracks import Track
 from iola.training.microphone.trials import trial_walks
 from iola.training.scoring import Score, total
@@ -31,6 +33,7 @@ def measure() -> Iterator[Figure]:
     library = load_library(data_folder() / "sounds", "test")
     yield from _mixes(ours, load_weights(MODELS / "canrun.npz"), library)
     yield from _false_steps(ours, library)
+    yield from _false_starts(ours, library)
     yield from _real_walks(ours)
 
 
@@ -86,14 +89,34 @@ def _false_steps(weights: Weights, library: Library) -> Iterator[Figure]:
         yield Figure(f"False steps a minute: {name} ({duration_s:.0f} s)", f"{rate:.1f}")
 
 
+def _false_starts(weights: Weights, library: Library) -> Iterator[Figure]:
+    """How often 30 s of knocks, claps or a clock alone would start the music, and for how long."""
+    random, sounds = np.random.default_rng(0), defaultdict[str, list[Audio]](list)
+    for clip in library.noises:
+        if (name := clip.name.split("_")[1]) in ("knock", "clap", "clock"):
+            sounds[f"real {name}"].append(np.resize(clip.sound, 30 * RATE_HZ))
+    for make in (distractors.knocking, distractors.clapping, distractors.ticking) * 20:
+        sound = convolved(make(random, 30), room(random))
+        sound += hiss(random, len(sound)) * rms(sound) / 30
+        sounds[f"synthetic {make.__name__}"].append(sound)
+    for name, each in sounds.items():
+        shares = [_walking_share(weights, [Sound(0, RATE_HZ, sound)]) for sound in each]
+        yield Figure(f"Music started by {name}", _how_often(shares))
+
+
 def _real_walks(weights: Weights) -> Iterator[Figure]:
     """With no labels, this can only say whether a rhythm is found, not whether it is right."""
     shares = defaultdict[str, list[float]](list)
     for path in sorted((data_folder() / "sounds" / "walks").glob("*.flac")):
-        paces = listen(weights, SoundWalk(path, 0).readings()).paces[:, 1]
-        shares[path.name.split("_")[0]].append(float(np.mean(paces > 0)))
+        share = _walking_share(weights, SoundWalk(path, 0).readings())
+        shares[path.name.split("_")[0]].append(share)
     for name, each in shares.items():
-        found = (
-            f"{np.count_nonzero(each)} of {len(each)}, for {100 * np.mean(each):.0f} % of the time"
-        )
-        yield Figure(f"Real walks ({name}) in which a pace is found", found)
+        yield Figure(f"Real walks ({name}) in which a pace is found", _how_often(each))
+
+
+def _walking_share(weights: Weights, readings: Iterable[Sound]) -> float:
+    return float(np.mean(listen(weights, readings).paces[:, 1] > 0))
+
+
+def _how_often(shares: Sequence[float]) -> str:
+    return f"{np.count_nonzero(shares)} of {len(shares)}, {100 * np.mean(shares):.0f} % of the time"

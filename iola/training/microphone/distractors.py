@@ -58,9 +58,9 @@ def ticking(random: Random, duration_s: float) -> Audio:
 
 
 def knocking(random: Random, duration_s: float) -> Audio:
-    """Knuckles on a door, in short runs."""
-    count, interval_s = round(10 * duration_s), between(random, 0.11, 0.4)
-    pauses_s = random.uniform(0.5, 2.5, count) * (random.random(count) < 0.22)
+    """Knuckles on a door, in runs."""
+    count, interval_s = round(10 * duration_s), between(random, 0.11, 0.55)
+    pauses_s = random.uniform(0.5, 2.5, count) * (random.random(count) < random.uniform(0, 0.3))
     times_s = np.cumsum(interval_s * random.uniform(0.9, 1.1, count) + pauses_s)
     knocks = strikes(random, _KNOCK, 3, random.uniform(0, 0.3))
     return signals.struck(random, knocks, times_s, duration_s, 2.5)

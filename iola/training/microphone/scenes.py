@@ -9,7 +9,7 @@ import numpy as np
 from iola.arrays import Times
 from iola.detection.spectrum import BANDS, CENTRES_HZ, FRAME_HZ, Spectra, spectrogram
 from iola.training.microphone import tracks
-from iola.training.microphone.distractors import belt
+from iola.training.microphone.distractors import belt, clapping, knocking, ticking
 from iola.training.microphone.library import Library
 from iola.training.microphone.signals import RATE_HZ, Random, band, between, colour, hiss, pick
 from iola.training.microphone.tracks import TRACK_S, Track
@@ -42,6 +42,8 @@ class Stage:
         self._walks = [tracks.walk_track(random, library) for _ in range(scenes // 9 + 1)]
         self._noises = [tracks.noise_track(random, library) for _ in range(scenes // 12 + 1)]
         self._belts = [tracks.heard(random, belt(random, TRACK_S)) for _ in range(scenes // 80 + 1)]
+        beats = [clapping, knocking, clapping, knocking, ticking] * (scenes // 100 + 1)
+        self._beats = [tracks.heard(random, each(random, TRACK_S)) for each in beats]
         music = [tracks.groove_track(random) for _ in range(scenes // 28 + 1)]
         self._locked = [(each, tracks.locked_walk(random, library, each)) for each in music * 2]
 
@@ -68,6 +70,9 @@ class Stage:
             noise = self._sum(noise, other * _power(pick(random, (-15, -40)) * random.random() + 3))
         walk = walk.cut(first, frames)
         if random.random() < STEPLESS_SHARE:
+            if random.random() < 0.4:  # These are the likeliest to start the music by mistake.
+                beat = self._voiced(pick(random, self._beats).cut(first, frames).power)
+                noise = self._sum(beat, noise * _power(random.uniform(-50, -10)))
             return Track(self._recorded_by_phone(noise))
         snr_db = random.uniform(-5, 10) if random.random() < 0.72 else random.uniform(8, 45)
         if not locked and random.random() < 0.2:
