@@ -90,12 +90,13 @@ def _false_steps(weights: Weights, library: Library) -> Iterator[Figure]:
 
 
 def _false_starts(weights: Weights, library: Library) -> Iterator[Figure]:
-    """How often 30 s of knocks, claps or a clock alone would start the music, and for how long."""
+    """How often 30 s of each noise alone would start the music, and for how long."""
     random, sounds = np.random.default_rng(0), defaultdict[str, list[Audio]](list)
     for clip in library.noises:
         if (name := clip.name.split("_")[1]) in ("knock", "clap", "clock"):
             sounds[f"real {name}"].append(np.resize(clip.sound, 30 * RATE_HZ))
-    for make in (distractors.knocking, distractors.clapping, distractors.ticking) * 20:
+    makers = distractors.knocking, distractors.clapping, distractors.ticking, distractors.belt
+    for make in makers * 20:
         sound = convolved(make(random, 30), room(random))
         sound += hiss(random, len(sound)) * rms(sound) / 30
         sounds[f"synthetic {make.__name__}"].append(sound)

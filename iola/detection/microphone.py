@@ -2,7 +2,6 @@
 
 from collections import deque
 from collections.abc import Mapping
-from typing import NamedTuple
 
 import numpy as np
 
@@ -10,6 +9,7 @@ from iola.arrays import Audio, Times
 from iola.core.errors import IolaError, did_you_mean
 from iola.core.observations import Activity, Footfall, Observation
 from iola.core.sensing.tuning import Setting, TracePoint
+from iola.detection.expectation import Belief, Expectation
 from iola.detection.gaps import GapFiller
 from iola.detection.microphone_network import (
     CONTACT,
@@ -17,6 +17,7 @@ from iola.detection.microphone_network import (
     HOP_FRAMES,
     HOP_S,
     LAG_S,
+    OUTPUTS,
     STEP,
     USUAL_CONTACT_S,
     WALKING,
@@ -30,6 +31,9 @@ from iola.readings import Sound
 THRESHOLDS = (0.05, 0.95)
 SHORTEST_STEP_S = 0.23
 """260 steps a minute. Anything sooner is the toe of the same foot."""
+RHYTHM_SHARE = 0.7
+"""In a steady walk, this much of a peak's confidence comes from whether a step was due."""
+_NO_RHYTHM, _NOTHING = Belief(), np.full(OUTPUTS, -20, np.float32)
 ACTIVITY_HOPS = 5
 SLIP_S = 0.002
 """A reading that starts further than this from where the last one ended moves the clock."""
@@ -41,38 +45,37 @@ DIES_AWAY_DB = 8.0
 """More than steady noise wavers."""
 
 
-class Peak(NamedTuple):
-    time_s: float
-    confidence: float
-
-
 class PeakPicker:
-    """Turns the confidence of each hop into steps, one hop after each peak."""
+    """Turns the confidence of each hop into the times of steps, one hop after each peak."""
 
     def __init__(self, threshold: float) -> None:
         self.threshold = threshold
+        self.judged = 0.0
+        """What the hop before the last was held against the threshold as."""
         self._hops = 0
         self._before = self._top = 0.0
         self._last_s = -np.inf
 
-    def __call__(self, confidence: float) -> Peak | None:
+    def __call__(self, confidence: float, belief: Belief = _NO_RHYTHM) -> float | None:
         before, top = self._before, self._top
         self._before, self._top = top, confidence
         self._hops += 1
-        if top < self.threshold or top <= before or top < confidence:
+        self.judged = (1 - RHYTHM_SHARE) * top
+        if top < THRESHOLDS[0] or top <= before or top < confidence:
             return None
+        self.judged += RHYTHM_SHARE * (belief.landed + belief.idle * top)
         between_hops = (before - confidence) / (2 * (before - 2 * top + confidence))
         time_s = (self._hops - 1 + between_hops) * HOP_S - LAG_S
-        if time_s < 0 or time_s - self._last_s < SHORTEST_STEP_S:
+        if self.judged < self.threshold or time_s < 0 or time_s - self._last_s < SHORTEST_STEP_S:
             return None
         self._last_s = time_s
-        return Peak(time_s, top)
+        return time_s
 
 
 def pick_steps(confidences: Audio, threshold: float) -> Times:
     """The steps in a whole recording's confidences, as the detector would find them."""
     peaks = map(PeakPicker(threshold), confidences.tolist())
-    return np.array([peak.time_s for peak in peaks if peak])
+    return np.array([time_s for time_s in peaks if time_s is not None])
 
 
 class MicrophoneDetector:
@@ -85,7 +88,7 @@ class MicrophoneDetector:
         self._knows_contact = weights.meta.get("contact") is True
         self._network = MicrophoneNetwork(weights)
         self._picker = PeakPicker(weights.number("threshold", 0, 1))
-        self._fill_gap = GapFiller()
+        self._fill_gap, self._expect = GapFiller(), Expectation()
         self._framer: Framer | None = None
         self._framer_start_s = 0.0
         self._waiting: list[Spectra] = []
@@ -132,23 +135,26 @@ class MicrophoneDetector:
 
     def _hop(self, power: Spectra, now_s: float) -> list[Observation]:
         self._heard_hops += bool(self._heard_hops or power.any())
-        outputs = self._network.head(self._network(power))[0]
+        # Silence would linger in the network's running means, and make all that follows seem loud.
+        outputs = self._network.head(self._network(power))[0] if self._heard_hops else _NOTHING
         chances = sigmoid(outputs).tolist()
         self._hops += 1
         self._levels_db.append(10 * float(np.log10(power.sum() + 1e-20)))
         observations: list[Observation] = []
-        if (peak := self._picker(chances[STEP])) and not self._only_switched_on():
-            ago_s = self._hops * HOP_S - peak.time_s
+        belief = self._expect(power, chances[STEP], float(outputs[WALKING]))
+        step_s = self._picker(chances[STEP], belief)
+        if step_s is not None and not self._only_switched_on():
+            ago_s = self._hops * HOP_S - step_s
             observations.append(Footfall(now_s - ago_s, now_s, force=self._force()))
             if self._knows_contact:
                 self.contact_s = USUAL_CONTACT_S + CONTACT_UNIT_S * float(outputs[CONTACT])
         if self._hops % ACTIVITY_HOPS == 0:
             observations.append(Activity(now_s, chances[WALKING]))
-        if self.trace is not None:
-            then_db = self._levels_db[min(1, len(self._levels_db) - 1)]
+        if self.trace is not None and self._hops > 1:
+            then_db = self._levels_db[0]
             usual_db = self._usual_db if self._steps else max(self._levels_db)
             size = min(10 ** ((then_db - usual_db) / 20), 4.0)
-            self.trace.append(TracePoint(now_s - LAG_S, size, chances[STEP]))
+            self.trace.append(TracePoint(now_s - LAG_S - HOP_S, size, self._picker.judged))
         return observations
 
     def _only_switched_on(self) -> bool:

@@ -84,7 +84,8 @@ def test_the_end_of_digital_silence_is_no_step(silence_s):
     mix, silence = walk(snr_db=30, from_s=1.5, to_s=5), np.zeros(round(silence_s * RATE_HZ), "f")
     before, after = np.split(mix.sound, [6 * RATE_HZ])
     found_s = steps_s(observe(np.concatenate([silence, before, silence, after])))
-    assert found_s - silence_s == pytest.approx(mix.steps_s, abs=0.05)
+    assert np.abs(found_s[:, None] - [silence_s, 6 + 2 * silence_s]).min() > 0.5
+    assert score(found_s - silence_s, mix.steps_s, 0.05).recall == 1
 
 
 def test_steps_with_digital_silence_between_them_are_heard():

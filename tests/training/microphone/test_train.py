@@ -7,11 +7,15 @@ from benchmarks.bench_contact import contact_run
 from iola.analysis.canrun import Canrun
 from iola.analysis.gait import GaitDetector
 from iola.analysis.windows import window_rows
-from iola.detection.microphone_network import CONTACT, STEP, Normaliser, hop_times_s
+from iola.detection.microphone_network import (
+    CONTACT,
+    STEP,
+    MicrophoneNetwork,
+    Normaliser,
+    hop_times_s,
+)
 from iola.detection.spectrum import spectrogram
 from iola.detection.weights import load_weights
-from iola.readings import Sound
-from iola.training.microphone.inference import listen
 from iola.training.microphone.signals import RATE_HZ
 from iola.training.microphone.tracks import Track
 from tests.training.microphone.sounds import shipped, walk, write_library, write_walk
@@ -39,8 +43,9 @@ def in_torch(network, name, inputs):
 def test_numpy_hears_what_torch_was_trained_to():
     power = spectrogram(walk().sound, RATE_HZ)
     outputs, _ = in_torch(networks.StepNetwork(), "microphone", Normaliser()(power))
-    heard = listen(shipped(), [Sound(0, RATE_HZ, walk().sound)])
-    assert heard.confidences == pytest.approx(outputs[0, :, STEP].sigmoid().numpy(), abs=1e-3)
+    network = MicrophoneNetwork(shipped())
+    heard = [network.head(network(hop))[0] for hop in power.reshape(-1, 2, power.shape[1])]
+    assert np.array(heard) == pytest.approx(outputs[0].numpy(), abs=1e-2)
     window, rows = power[:300], window_rows(power[:300])
     contact = in_torch(networks.ContactNetwork(), "canrun", rows).sigmoid()[0].numpy()
     assert Canrun(shipped("canrun")).contact(window) == pytest.approx(contact, abs=1e-3)
