@@ -5,10 +5,10 @@ import numpy as np
 from iola.simulation.gait.shapes import Curve, Dice, Felt, knocks, lever_g, sensed, smooth, wobble
 from iola.simulation.gait.steps import Steps
 
-BOUNCE_LAG = 0.18
+BOUNCE_LAG, ARM_BOUNCE_LAG = 0.16, 0.21
 """Upward acceleration, at the pace's own frequency, peaks this share of a step after contact.
 
-Measured on trunks, thighs and upper arms, against gyroscopes on the feet: 0.16 to 0.21.
+Measured on recordings, whose people lie within about 0.05 of it. An arm gives, and so is later.
 """
 RUNNING_BOUNCE_LAG = 0.3
 """A runner's peaks in mid-stance."""
@@ -35,7 +35,8 @@ def on_body(steps: Steps, time_s: Curve, dice: Dice) -> Felt:
     on_thigh, on_arm, held = _carried(dice)
     # An arm soaks up the quicker part of the movement.
     ripple = dice.scale(0.005 if on_arm else 0.3, 1) if on_arm or held else 1.0
-    walk_g = wave(1, 1, (BOUNCE_LAG + dice(-0.035, 0.035)) * brisk)
+    lag = (ARM_BOUNCE_LAG if on_arm or held else BOUNCE_LAG) + dice(-0.05, 0.05)
+    walk_g = wave(1, 1, lag * brisk)
     walk_g += ripple * wave(2, dice(0, 0.5), dice(0.08, 0.4) * brisk)
     walk_g += ripple * (wave(3, dice(0, 0.25)) + wave(1.5, dice(0, 0.3)))
     walk_g += ripple**0.5 * wave(0.5, dice(0, 0.25))
@@ -49,15 +50,18 @@ def on_body(steps: Steps, time_s: Curve, dice: Dice) -> Felt:
     aside_g = wave(0.5, dice(0.02, 0.12)) + wave(1.5, dice(0, 0.12)) + wave(2.5, dice(0, 0.08))
     forward_g, aside_g = forward_g * strength, aside_g * strength * ripple**0.7
     swing, hangs_m, own_side, knock_g = wave(0.5, dice(0, 0.06)), 0.0, 1.2, dice.scale(0.05, 0.8)
+    ahead = dice(-0.3, 0.3)
     if on_thigh:  # It leads just before its own contact, and dips again as the knee gives.
         swing = wave(0.5, dice(0.25, 0.45), dice(-0.2, 0.02))
         swing += wave(1, dice(0.03, 0.1), dice(0.35, 0.6))
         hangs_m, own_side, knock_g = dice(0.05, 0.3), dice(1.5, 5), dice.scale(0.15, 0.8)
     elif on_arm:  # It swings against the thigh.
         swing, hangs_m = wave(0.5, dice(0.1, 0.5), dice(0.85, 1.2)), dice(0.15, 0.6)
+        # A bent elbow, which bends further as it swings forward, makes alternate steps unlike.
+        swing, ahead = swing + dice(0, 0.5) * swing**2, ahead + dice(0, 1.2) * dice.chance(0.6)
     drift = wobble(rng, count, dice(0.2, 1)) * dice.scale(0.005, 0.15)
     pitch = smooth(swing * np.minimum(strength, 1.1) ** 0.6, 0.1)
-    limb_forward_g, limb_up_g = lever_g(pitch, dice(-0.3, 0.3) * hangs_m, -hangs_m)
+    limb_forward_g, limb_up_g = lever_g(pitch, ahead * hangs_m, -hangs_m)
     accel_g = np.stack([forward_g + limb_forward_g, aside_g, up_g + limb_up_g], 1)
     unsteady_g = dice(0.01, 0.07) * ripple**0.7 * (strength + 0.1)
     accel_g += wobble(rng, count, dice(3, 15)) * unsteady_g[:, None]
@@ -67,7 +71,7 @@ def on_body(steps: Steps, time_s: Curve, dice: Dice) -> Felt:
     knocks_s = steps.times_s + dice(0.015, 0.06) * (1 - steps.running / 2)
     jolts_g = knocks(dice, count, knocks_s, sizes_g, (-0.4, 0, 1), dice(6, 18))
     if on_thigh and dice.chance(0.6):  # The knee snaps straight as the swing ends.
-        snaps_s, snaps_g = steps.times_s[steps.own] - dice(0, 0.07), sizes_g[steps.own]
+        snaps_s, snaps_g = steps.times_s[steps.own] - dice(0, 0.05), sizes_g[steps.own]
         jolts_g += knocks(dice, count, snaps_s, snaps_g * dice(0.3, 1.5), (1, 0, 0), dice(6, 20))
     return Felt(felt.movement_g + jolts_g, felt.gravity_g)
 

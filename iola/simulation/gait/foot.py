@@ -124,7 +124,7 @@ def _strides(steps: Steps, dice: Dice) -> _Strides:
     flat_s = np.maximum(knock_s + rolling_s, contact_s + 0.03)
     heel_off_s = toe_off_s - rising_s * (0.4 + 0.6 * size)
     climb_m = np.zeros(len(size))
-    if dice.chance(0.2):  # Flights of stairs, with landings between.
+    if dice.chance(0.33):  # Flights of stairs, with landings between.
         flights = np.cumsum(dice.rng.random(len(size)) < 0.2) % 2 == 0
         climb_m += dice(0.28, 0.38) * dice.rng.choice([-1, 1]) * flights * (running < 0.5)
     return _Strides(

@@ -23,9 +23,9 @@ from iola.training.footfall.idling import idling
 from iola.training.footfall.recorded import RecordedWalk, varied
 from iola.training.footfall.sensing import Journey, sense
 
-SHARES: dict[Placement, float] = {"shoe": 0.47, "body": 0.38, "auto": 0.15}
+SHARES: dict[Placement, float] = {"shoe": 0.45, "body": 0.38, "auto": 0.17}
 """Of the episodes. Those of `auto` hold no steps."""
-RECORDED: dict[Placement, float] = {"shoe": 0.55, "body": 0.65, "auto": 0.3}
+RECORDED: dict[Placement, float] = {"shoe": 0.55, "body": 0.65, "auto": 0.35}
 KNOCKING = 0.05
 """Of the simulated walks."""
 TURNS = 3.0

@@ -10,6 +10,9 @@ from iola.simulation.gait.steps import LONGEST_STEP_S
 
 KNOCK_AFTER_S = 0.03
 """The sharpest jerk follows contact by about this much."""
+IMPACT_AFTER_S = {"trunk": 0.075, "thigh": 0.08}
+"""When the body's acceleration peaks, where the feet have gyroscopes. An arm or a bag damps it."""
+IMPACT_SOUGHT_S = (0.05, 0.145)
 LATEST_PRESS_S, EARLIEST_PRESS_S = 0.4, 0.1
 PRESS_SCATTER_S = 0.14
 RUNNING_SPREAD_G = 0.66
@@ -68,6 +71,21 @@ def steps_by_bounce(accel_g: Curve, step_s: float | None = None) -> tuple[Times,
     clear = strong[:-1] & strong[1:] & (np.abs(np.diff(times_s) / step_s - 1) < 0.3)
     edges = np.flatnonzero(np.diff(clear, prepend=False, append=False)).reshape(-1, 2)
     return times_s[strong], times_s[edges]
+
+
+def by_impact(accel_g: Curve, times_s: Times, limb: str) -> Times:
+    """Walking steps, all moved so that the mean step's impact follows them as a true one's does.
+
+    The bounce places a step only roughly, as its phase depends on the shape of the whole step.
+    """
+    lags = np.arange(*(round(lag_s * RATE_HZ) for lag_s in IMPACT_SOUGHT_S))
+    places = np.rint(times_s * RATE_HZ).astype(int)[:, None] + lags
+    size_g = smooth(np.linalg.norm(accel_g, axis=1), 0.04)
+    peak = int(size_g.take(places, mode="clip").mean(axis=0).argmax())
+    if not 0 < peak < len(lags) - 1:
+        return times_s
+    moved_s: Times = times_s + lags[peak] / RATE_HZ - IMPACT_AFTER_S[limb]
+    return moved_s
 
 
 def with_other_foot(own_s: Times) -> tuple[Times, np.ndarray]:

@@ -11,11 +11,19 @@ from iola.detection.weights import Weights
 from iola.simulation.gait.shapes import RATE_HZ, Curve
 from iola.training.corpus import Example
 from iola.training.footfall.episode import GroundTruth
-from iola.training.footfall.labels import snap, steps_by_bounce, with_other_foot
+from iola.training.footfall.labels import (
+    IMPACT_AFTER_S,
+    RUNNING_STEP_S,
+    by_impact,
+    snap,
+    steps_by_bounce,
+    with_other_foot,
+)
 from iola.training.scoring import BIAS_REACH_S, match
 from iola.walks.walk import MotionWalk
 
 FEWEST_STEPS = 4
+LOOSE = ("bag", "pouch")
 AGREEING_S = 0.04
 """A teacher's step that is this near a label is believed."""
 
@@ -66,10 +74,15 @@ def _truth(example: Example, accel_g: Curve, teacher: Weights | None) -> GroundT
         spans_s = _joined(np.vstack([[0, first_s], clear_s, [last_s, len(accel_g) / RATE_HZ]]))
     by_bounce = example.trailing or not example.labelled
     # An insole needs weight on it, and so answers a steady while after contact.
-    if teacher and (by_bounce or example.recording.label_kind.startswith("insole")):
+    recording = example.recording
+    inexact = by_bounce or recording.label_kind.startswith("insole")
+    if teacher and inexact:
         found = MotionDetector(teacher, "body").feed(example.walk.sensors[0])
         taught_s = np.array([each.time_s for each in found if isinstance(each, Footfall)])
         times_s = retimed(times_s, taught_s, each_step=by_bounce)
+    firm = recording.limb in IMPACT_AFTER_S and not any(word in recording.site for word in LOOSE)
+    if inexact and firm and len(times_s) > 1 and np.median(np.diff(times_s)) > RUNNING_STEP_S:
+        times_s = by_impact(accel_g, times_s, recording.limb)
     return GroundTruth("body", times_s, np.zeros(len(times_s), bool), spans_s)
 
 
