@@ -15,6 +15,8 @@ FOLLOWING = 6
 """This many steps in a row show a walk, and give its stride."""
 EVEN = 0.12
 """The most that those strides may differ from their median."""
+SETTING_OFF = (1.0, 1.08, 1.16)
+"""The first strides are longer, by about so much."""
 POINTS = 24
 ALIKE, WEAKEST = 0.6, 0.4
 """The correlation with the same step a stride later, and the least share of its size."""
@@ -30,10 +32,13 @@ def unreported_steps(samples: Samples, footfalls: Sequence[Footfall]) -> int:
         strides_s = run_s[2:] - run_s[:-2]
         stride_s = float(np.median(strides_s))
         even = np.mean(np.abs(strides_s / stride_s - 1) < EVEN) > 0.5
-        if step.foot != "unknown" or stride_s > LONGEST_STRIDE_S or not even:
+        on_body = "unknown" in (step.foot, ordered[max(index - 1, 0)].foot)
+        if not on_body or stride_s > LONGEST_STRIDE_S or not even:
             continue
         time_s = step.time_s - stride_s / 2
-        while time_s > before_s + stride_s / 4 and _recurs(samples, time_s, stride_s):
+        while time_s > before_s + stride_s / 4 and any(
+            _recurs(samples, time_s, longer * stride_s) for longer in SETTING_OFF
+        ):
             found, time_s = found + 1, time_s - stride_s / 2
     return found
 
