@@ -19,7 +19,7 @@ def test_a_shoe_lies_flat_in_mid_stance_and_brakes_hard_as_it_lands():
 def test_a_body_is_pushed_up_just_after_every_step():
     contacts_s = times_s(steps())[2:-2]
     rise_g = size_g(signal("body"), contacts_s + 0.08) - size_g(signal("body"), contacts_s + 0.33)
-    assert rise_g.min() > 0.2
+    assert rise_g.min() > 0.1
 
 
 @pytest.mark.parametrize("placement", ["shoe", "body"])

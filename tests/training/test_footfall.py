@@ -8,9 +8,10 @@ from iola.detection.motion import NumpyNetwork, compress
 from iola.detection.timed import clocked
 from iola.detection.weights import Weights
 from iola.readings import plain
+from iola.simulation.gait.shapes import RATE_HZ
 from iola.training.footfall.batches import inputs_of
 from iola.training.footfall.episode import ALWAYS, GroundTruth, targets
-from iola.training.footfall.labels import snap, steps_by_bounce
+from iola.training.footfall.labels import IMPACT_AFTER_S, by_impact, snap, steps_by_bounce
 from iola.training.footfall.recorded import evenly
 from iola.training.footfall.truth import retimed
 from iola.training.scoring import score
@@ -45,6 +46,14 @@ def test_late_scattered_presses_snap_to_their_contacts():
 def test_a_bodys_bounce_labels_its_steps(pace):
     found_s, _ = steps_by_bounce(evenly(signal("body", pace)), 60 / pace * 1.05)
     assert score(found_s, times_s(steps(pace)), 0.06, spans_s=[[3, 17]]).f1 == 1
+
+
+def test_early_labels_are_moved_to_the_impact_unless_there_is_none():
+    true_s, time_s = np.arange(1, 11) * 0.5, np.arange(6 * RATE_HZ) / RATE_HZ
+    after_s = time_s[:, None] - true_s - IMPACT_AFTER_S["thigh"]
+    accel_g = (1 + np.exp(-((after_s / 0.03) ** 2)).sum(axis=1))[:, None] * [0, 0, 1]
+    assert by_impact(accel_g, true_s - 0.035, "thigh") == pytest.approx(true_s, abs=0.006)
+    assert by_impact(accel_g, true_s + 0.06, "thigh") == pytest.approx(true_s + 0.06)
 
 
 def test_a_teacher_moves_late_labels_but_its_stray_steps_and_silences_do_not():
