@@ -32,6 +32,8 @@ class Activity(NamedTuple):
 
     reported_s: float
     walking: float
+    wary: bool = False
+    """The footfalls may be of something else, such as claps, so they should not start a walk."""
 
 
 Observation: TypeAlias = Footfall | Forecast | Activity

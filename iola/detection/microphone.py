@@ -35,6 +35,8 @@ RHYTHM_SHARE = 0.7
 """In a steady walk, this much of a peak's confidence comes from whether a step was due."""
 _NO_RHYTHM, _NOTHING = Belief(), np.full(OUTPUTS, -20, np.float32)
 ACTIVITY_HOPS = 5
+SURE, SURE_S = 0.9, 1.5
+"""The music starts once walking has been this likely for this long. Claps seldom are."""
 SLIP_S = 0.002
 """A reading that starts further than this from where the last one ended moves the clock."""
 IMPACT_HOPS = round(LAG_S / HOP_S) + 2
@@ -94,6 +96,7 @@ class MicrophoneDetector:
         self._waiting: list[Spectra] = []
         self._frames = self._hops = self._heard_hops = 0
         self._levels_db: deque[float] = deque(maxlen=IMPACT_HOPS)
+        self._walking: deque[float] = deque(maxlen=round(SURE_S / HOP_S))
         self._usual_db, self._steps = 0.0, 0
 
     @property
@@ -148,8 +151,10 @@ class MicrophoneDetector:
             observations.append(Footfall(now_s - ago_s, now_s, force=self._force()))
             if self._knows_contact:
                 self.contact_s = USUAL_CONTACT_S + CONTACT_UNIT_S * float(outputs[CONTACT])
+        self._walking.append(chances[WALKING])
         if self._hops % ACTIVITY_HOPS == 0:
-            observations.append(Activity(now_s, chances[WALKING]))
+            wary = sum(self._walking) < SURE * len(self._walking)
+            observations.append(Activity(now_s, chances[WALKING], wary))
         if self.trace is not None and self._hops > 1:
             then_db = self._levels_db[0]
             usual_db = self._usual_db if self._steps else max(self._levels_db)

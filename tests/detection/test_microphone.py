@@ -7,6 +7,7 @@ import soxr
 
 from iola.core.errors import IolaError
 from iola.core.observations import Activity, Footfall
+from iola.core.pace.tracker import PaceTracker
 from iola.detection.microphone import MicrophoneDetector, pick_steps
 from iola.readings import Sound
 from iola.training.microphone import distractors
@@ -63,6 +64,15 @@ def test_a_belt_a_clock_and_a_voice_are_not_walking(make):
     found = observe(make(np.random.default_rng(1), 10))
     assert len(steps_s(found)) <= 1
     assert np.mean([seen.walking for seen in found if isinstance(seen, Activity)]) < 0.2
+
+
+def test_even_footfalls_start_no_walk_until_it_has_sounded_like_one_for_a_while():
+    found, tracker = observe(walk(pace=190, from_s=3).sound), PaceTracker()
+    for seen in found:
+        tracker.observe(seen)
+        if tracker.pace.walking:
+            break
+    assert 4.3 < seen.reported_s < 5.5 and steps_s(found)[3] < 4.1
 
 
 def test_activity_falls_when_the_steps_stop():

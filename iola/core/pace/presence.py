@@ -30,6 +30,10 @@ class Presence:
             self._link_back_s = activity.reported_s
         self._activity = activity
 
+    @property
+    def wary(self) -> bool:
+        return self._activity is not None and self._activity.wary
+
     def stepped(self, footfall: Footfall) -> None:
         self._stepped_s = self._heard_s = footfall.time_s
         delay_s = min(footfall.reported_s - footfall.time_s, LONGEST_DELAY_S)

@@ -94,7 +94,7 @@ class PaceTracker:
         if grid is None:
             if not rhythm and self.steps and footfall.time_s - self.pace.step_s < REMEMBERED_S:
                 rhythm = resumed_rhythm(footfalls, 60 / self.pace.per_minute)
-            if rhythm:
+            if rhythm and not self._presence.wary:
                 self._set_off(footfall, rhythm)
             return
         step, error_s = grid.locate(footfall.time_s, footfall.foot)

@@ -31,7 +31,8 @@ class SensorFusion:
         if isinstance(observation, Activity):
             self._activity[sensor] = observation
             live = (seen for seen in self._activity.values() if seen.reported_s > since_s)
-            return Activity(observation.reported_s, max(seen.walking for seen in live))
+            walking = max(seen.walking for seen in live)
+            return Activity(observation.reported_s, walking, observation.wary)
         foot = observation.foot
         if isinstance(observation, Footfall) and foot != "other":
             (self._shoe_s if foot == "same" else self._body_s)[sensor] = observation.reported_s
