@@ -17,7 +17,8 @@ HURRY = 3.0
 SETTLING_HURRY = 3.0
 """Someone who has just set off or turned is still speeding up, and the music goes with them."""
 TURN, TURN_STEPS = 0.035, 7
-"""A beat that must lengthen by this much beyond `LOST` is in a turn, felt for so many steps."""
+"""A beat that must lengthen by this much beyond `LOST` is in a turn, felt for so many steps.
+On the body the same comes from noise, and hurrying after it only makes the beat uneven."""
 MOST_BEND = 0.08
 """How far the tempo departs from the beat's own, to answer a forecast that moves during it."""
 LAST_BEND_S = 0.05
@@ -89,7 +90,7 @@ class Groove:
         if steps_per_beat > 1:
             most /= steps_per_beat
         excess = abs(change) - LOST - LOST_SCATTERS * pace.scatter - pace.usual_doubt_s / period_s
-        if excess > TURN and change > 0:
+        if excess > TURN and change > 0 and pace.knows_feet:
             self._turn_ends_step = pace.step + TURN_STEPS
         length_s = last_s * (1 + _within(change, most + HURRY * excess if excess > 0 else most))
         length_s = period_s * (1 + _within(length_s / period_s - 1, MOST_CATCH_UP))
