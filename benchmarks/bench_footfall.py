@@ -275,7 +275,7 @@ def _music_starts(stepless: Sequence[Heard], profile: Profile) -> Figure:
 
 
 def _cost(example: Example, profile: Profile) -> Iterator[Figure]:
-    from iola.training.papers.cost import paper_loop_cpu_s
+    from benchmarks.paper_cost import paper_loop_cpu_s
 
     assert isinstance(example.walk, MotionWalk)
     samples = example.walk.sensors[0]

@@ -1,25 +1,32 @@
-"""Iola's detector beside the paper's three models, on the same shoe walks.
+"""The Iola Walker paper's three models: on a new shoe, and trained on the paper's own walker.
 
-The paper's models are trained first, for about 15 minutes, unless runs/ already holds them.
+Ten networks are trained first, for about 20 minutes, unless runs/ already holds them.
 """
 
-from collections.abc import Callable, Iterator, Mapping, Sequence
+from collections.abc import Callable, Iterator, Sequence
+from dataclasses import replace
 from functools import partial
+from pathlib import Path
+
+import numpy as np
 
 from benchmarks.figure import Figure, data_folder
-from benchmarks.runs import need_torch, trained
+from benchmarks.runs import need_torch, runs_folder, trained
 from iola.detection.weights import load_weights
 from iola.profile import Profile
 from iola.training.corpus import Example, load_examples
 from iola.training.evaluation import window_tester
 from iola.training.findings import Findings, Trial, stream
 from iola.training.index import find_recordings
+from iola.training.run import PAPER_KINDS
 from iola.training.scoring import total
+from iola.walks.walk import MotionWalk
 
 TOLERANCE_S = 0.075
 """The one at which the paper gives its result."""
-CONV_LSTM_EPOCHS = 6
-"""These walks are ten times the paper's, so this makes about as many updates as its 50 epochs."""
+TARGET_F1 = 0.85
+LEARNT_S = 235
+"""Of the paper's file. The rest is scored."""
 GROUPS = {
     "treadmill": "movingreality treadmill_walk_stroke",
     "motion capture": "gaitmap_example walk_turn",
@@ -35,31 +42,93 @@ def measure() -> Iterator[Figure]:
         name: load_examples([each for each in recordings if each.group == group])
         for name, group in GROUPS.items()
     }
-    conv_lstm = trained("conv-lstm", 10, epochs=CONV_LSTM_EPOCHS)
-    for name, path in (
-        ("logistic", trained("logistic", 2, bf16=False)),
-        ("CNN", trained("cnn", 3)),
-        ("Conv-LSTM", conv_lstm),
-    ):
-        yield from _figures(name, window_tester(load_weights(path)), groups)
-    # The gate would take longer over the hour of healthy walks than all else here together.
-    shorter = {name: examples for name, examples in groups.items() if name != "healthy"}
-    yield from _figures(
-        "gated Conv-LSTM", partial(stream, profile=Profile(model=conv_lstm)), shorter
-    )
-    yield from _figures("Iola", partial(stream, profile=Profile()), groups)
+    yield from _on_the_papers_walker(groups["paper's file"][0])
+    yield from _on_new_shoes(groups)
+    yield from _turned_round(groups["treadmill"][0])
 
 
-def _figures(
-    model: str, find: Callable[[Example], Findings], groups: Mapping[str, Sequence[Example]]
-) -> Iterator[Figure]:
-    for name, examples in groups.items():
-        trials = [Trial(example, find(example)) for example in examples]
-        events = total(trial.events(TOLERANCE_S) for trial in trials)
-        samples = total(trial.samples(TOLERANCE_S) for trial in trials)
-        yield Figure(
-            f"{model}, {name}",
-            f"F1 {events.f1:.3f} (per sample {samples.f1:.3f}), "
-            f"error {1000 * events.median_error_s:.0f} ms, "
-            f"delay {1000 * events.median_delay_s:.0f} ms",
+def _on_the_papers_walker(walk: Example) -> Iterator[Figure]:
+    index, rest = runs_folder() / "walker" / "index.csv", [walk.between(LEARNT_S, np.inf)]
+    index.parent.mkdir(parents=True, exist_ok=True)
+    index.write_text(f'recording,label_to_s\n"{walk.recording.path}",{LEARNT_S}\n')
+    for model in PAPER_KINDS:
+        published = trained(
+            model, 4, index, f"walker/{model}-as-published", as_published=True, bf16=True
         )
+        by_default = trained(model, 3, index, f"walker/{model}")
+        for name, path in ((f"{model} as published", published), (model, by_default)):
+            yield _figure(f"Own walker, {name}", _on_windows(path), rest)
+            if model == "conv-lstm":
+                aimed = path == by_default
+                yield _figure(f"Own walker, {name}, gated", _gated(path), rest, aimed)
+        if model == "conv-lstm":
+            yield _in_the_app("Own walker", by_default, rest)
+
+
+def _on_new_shoes(groups: dict[str, list[Example]]) -> Iterator[Figure]:
+    paths = {model: trained(model, 4, bf16=model != "logistic") for model in PAPER_KINDS}
+    for group, examples in groups.items():
+        aimed = group == "motion capture"
+        for model, path in paths.items():
+            is_aim = aimed and model == "conv-lstm"
+            yield _figure(f"{group}, {model}", _on_windows(path), examples, is_aim)
+        # The gate would take longer over the two large groups than all else here together.
+        if len(examples) <= 2:
+            yield _figure(f"{group}, conv-lstm, gated", _gated(paths["conv-lstm"]), examples, aimed)
+        if group == "paper's file":
+            yield _in_the_app(group, paths["conv-lstm"], examples)
+        yield _figure(f"{group}, Iola", partial(stream, profile=Profile()), examples)
+
+
+def _turned_round(walk: Example) -> Iterator[Figure]:
+    """One treadmill walk as recorded, and as if its sensor faced the other way."""
+    assert isinstance(walk.walk, MotionWalk)
+    samples = walk.walk.sensors[0]
+    turned = replace(samples, accel_g=samples.accel_g * np.array([-1, -1, 1], np.float32))
+    turned_walk = replace(walk, walk=replace(walk.walk, sensors=(turned,)))
+    published = trained(
+        "conv-lstm", 2, name="conv-lstm-as-published", as_published=True, epochs=1, bf16=True
+    )
+    for name, path in (("as published", published), ("default", trained("conv-lstm", 4))):
+        for way, example in (("as worn", walk), ("turned round", turned_walk)):
+            yield _figure(f"Sensor {way}, conv-lstm {name}", _on_windows(path), [example])
+
+
+def _on_windows(path: Path) -> Callable[[Example], Findings]:
+    return window_tester(load_weights(path))
+
+
+def _gated(path: Path) -> Callable[[Example], Findings]:
+    return partial(stream, profile=Profile(model=path))
+
+
+def _in_the_app(name: str, path: Path, examples: Sequence[Example]) -> Figure:
+    """The app gives no time but that of its ding, so it is also scored loosely."""
+    from benchmarks.paper_app import dings_s
+
+    (example,) = examples
+    assert isinstance(example.walk, MotionWalk)
+    times_s = dings_s(path.parent, example.walk.sensors[0])
+    trial = Trial(example, Findings(times_s, times_s, np.empty((0, 3)), 0, 0))
+    return Figure(
+        f"{name}, conv-lstm, in a stand-in for the app",
+        f"F1 {trial.events(TOLERANCE_S).f1:.3f}, at 200 ms {trial.events(0.2).f1:.3f}, "
+        f"{1000 * trial.offset_s:.0f} ms after the press",
+    )
+
+
+def _figure(
+    name: str, find: Callable[[Example], Findings], examples: Sequence[Example], aimed: bool = False
+) -> Figure:
+    trials = [Trial(example, find(example)) for example in examples]
+    events = total(trial.events(TOLERANCE_S) for trial in trials)
+    samples = total(trial.samples(TOLERANCE_S) for trial in trials)
+    measured = (
+        f"F1 {events.f1:.3f}, error {1000 * events.median_error_s:.0f} ms, "
+        f"delay {1000 * events.median_delay_s:.0f} ms; per sample TP {samples.hits}, "
+        f"FN {samples.missed}, FP {samples.false}, F1 {samples.f1:.3f}"
+    )
+    if trials[0].findings.windows:
+        measured += f"; per window F1 {total(trial.windows() for trial in trials).f1:.3f}"
+    verdict = (f"F1 >= {TARGET_F1}", events.f1 >= TARGET_F1) if aimed else ()
+    return Figure(name, measured, *verdict)

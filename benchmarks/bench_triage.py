@@ -2,14 +2,17 @@
 
 import tempfile
 from collections.abc import Iterator
+from itertools import compress
 from pathlib import Path
+from typing import TYPE_CHECKING
 
 import numpy as np
+from numpy.typing import NDArray
 
 from benchmarks.figure import Figure, data_folder
 from iola.analysis.gait import GaitDetector
 from iola.analysis.quality import QualityJudge
-from iola.analysis.windows import WINDOW_S
+from iola.analysis.windows import WINDOW_S, window_rows
 from iola.detection.spectrum import Spectra, spectrogram
 from iola.detection.weights import load_weights
 from iola.shipped import MODELS
@@ -20,11 +23,16 @@ from iola.training.microphone.triage import Triage
 from iola.training.microphone.trials import f1, gait_windows, graded_clips
 from iola.training.run import Run
 
+if TYPE_CHECKING:
+    from torch.nn import Module
+
 CLIPS = 1000
 DIRTY_SNR_DB = (-30.0, 20.0)
 """Seven clips in ten are bad, as in the paper's set, and in many the steps cannot be heard."""
-DIRTY_GAIT, DIRTY_OTHER = 1119, 1688
-"""The sizes of the paper's training set."""
+GAIT, OTHER, KEPT = 1399, 2110, 275
+"""The paper's clips with steps and without, and those with steps that its filter keeps."""
+TIMES_THE_PAPERS = 3
+TEST_SHARE = 0.2
 SEEDS = 3
 
 Graded = list[tuple[Spectra, bool]]
@@ -47,37 +55,62 @@ def measure() -> Iterator[Figure]:
     yield Figure("F1 on bad clips, calling every clip bad", f"{f1(np.ones(CLIPS), bad):.3f}")
     windows = list(gait_windows(np.random.default_rng(0), test, CLIPS))
     yield Figure("F1 on 3 s of gait at 5 dB", f"{_gait_f1(MODELS / 'gait.npz', windows):.3f}")
-    yield from _dirty_set(load_library(folder, "train"), test, windows, judge)
+    yield from _dirty_set(load_library(folder, "train"), windows, judge)
 
 
-def _dirty_set(
-    train: Library, test: Library, clear: Graded, judge: QualityJudge
-) -> Iterator[Figure]:
-    """The paper's trial, and a control that drops as many clips at random."""
+def _dirty_set(library: Library, new: Graded, judge: QualityJudge) -> Iterator[Figure]:
+    """The paper's trial: one pool of clips, split at random, with the filter run over all of it.
+
+    Two controls are added: as many clips kept at random, and `new` sounds that the pool never held.
+    """
     import torch
 
     from iola.training.loop import fit
     from iola.training.microphone.window_tasks import FixedGaitTask
 
     random = np.random.default_rng(1)
-    fitting, held = train.split(0)
-    walks, others = _dirty(random, fitting, DIRTY_GAIT), _stepless(random, fitting, DIRTY_OTHER)
-    kept = [each for each in walks if judge(each[0]) >= judge.threshold]
-    validation = list(gait_windows(random, held, 100))
-    dirty = _dirty(random, test, 200) + _stepless(random, test, 300)
-    for name, chosen in (("all", walks), ("filtered", kept), ("a random", walks[: len(kept)])):
-        results = []
+    walks = _dirty(random, library, TIMES_THE_PAPERS * GAIT)
+    others = _stepless(random, library, TIMES_THE_PAPERS * OTHER)
+    kept = np.argsort([-judge(clip) for clip, _ in walks]).argsort() < TIMES_THE_PAPERS * KEPT
+    tested, others_tested = (random.random(len(each)) < TEST_SHARE for each in (walks, others))
+
+    def clips(chosen: NDArray[np.bool_], stepless: NDArray[np.bool_]) -> Graded:
+        return [*compress(walks, chosen), *compress(others, stepless)]
+
+    tests = {
+        "unfiltered": clips(tested, others_tested),
+        "filtered": clips(tested & kept, others_tested),
+        "new, 5 dB": new,
+    }
+    choices = {"all": np.ones_like(kept), "filtered": kept, "random": random.permutation(kept)}
+    for name, chosen in choices.items():
+        training, results = clips(chosen & ~tested, ~others_tested), []
         for seed in range(SEEDS):
             torch.manual_seed(seed)
+            # The paper has no third set, so the epoch is chosen on a sample of the training clips.
+            task = FixedGaitTask(training, training[::20])
             with tempfile.TemporaryDirectory() as folder:
-                run = Run("gait", (), Path(folder), seed)
-                fit(FixedGaitTask(chosen + others, validation), run)
-                results.append([_gait_f1(run.weights, each) for each in (clear[:500], dirty)])
-        for tested, each in zip(("5 dB", "dirty"), np.transpose(results), strict=True):
-            yield Figure(
-                f"Gait detector from {name} {len(chosen)} clips: F1 on {tested} test clips",
-                f"{each.mean():.3f} ({each.min():.3f} to {each.max():.3f})",
+                fit(task, Run("gait", (), Path(folder), seed))
+            with torch.inference_mode():
+                results.append([_trial_figures(task.network, each) for each in tests.values()])
+        for test, figures in zip(tests, np.transpose(results, (1, 2, 0)), strict=True):
+            measured = (
+                f"{what} {each.mean():.3f} ({each.min():.3f} to {each.max():.3f})"
+                for what, each in zip(("F1", "F1 without steps", "AUC"), figures, strict=True)
             )
+            learnt = f"{name} ({(chosen & ~tested).sum()} walks)"
+            yield Figure(f"Gait detector from {learnt}, on {test} clips", ", ".join(measured))
+
+
+def _trial_figures(network: "Module", clips: Graded) -> tuple[float, float, float]:
+    """F1 for each class, and AUC, which no threshold affects."""
+    import torch
+
+    rows = torch.from_numpy(np.array([window_rows(clip) for clip, _ in clips], np.float32))
+    logits = torch.cat([network(part) for part in rows.split(64)]).numpy()
+    walking = np.array([answer for _, answer in clips])
+    auc = float(np.mean(logits[walking, None] > logits[~walking]))
+    return f1(logits > 0, walking), f1(logits <= 0, ~walking), auc
 
 
 def _dirty(random: Random, library: Library, count: int) -> Graded:

@@ -3,6 +3,7 @@
 import os
 import sys
 from pathlib import Path
+from typing import Any
 
 from benchmarks.figure import Skipped, data_folder
 from iola.training.run import Run, train
@@ -26,13 +27,13 @@ def announce(folder: Path, minutes: int) -> None:
 
 
 def trained(
-    model: str, minutes: int, *, epochs: int | None = None, bf16: bool = True, quick: bool = False
+    model: str, minutes: int, index: Path | None = None, name: str = "", **options: Any
 ) -> Path:
-    """Weights from the `train` rows of the real walks. An unfinished run is finished first."""
-    folder = runs_folder() / model
+    """Weights from `index`, or else the real walks' `train` rows. An unfinished run is finished."""
+    folder = runs_folder() / (name or model)
     announce(folder, minutes)
     resume = Run(model, (), folder).checkpoint.exists()
-    index = data_folder() / "walks" / "index.csv"
-    run = Run(model, (index,), folder, epochs=epochs, resume=resume, bf16=bf16, quick=quick)
+    index = index or data_folder() / "walks" / "index.csv"
+    run = Run(model, (index,), folder, resume=resume, **options)
     train(run)
     return run.weights

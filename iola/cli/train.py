@@ -34,6 +34,9 @@ MODELS = (
     "--quick", is_flag=True, help="Train a counter on stretched crops, not as the paper does."
 )
 @click.option(
+    "--as-published", is_flag=True, help="Train a logistic, cnn or conv-lstm as the paper does."
+)
+@click.option(
     "--start-from",
     type=FILE,
     metavar="MODEL",
@@ -49,6 +52,7 @@ def command(
     bf16: bool,
     triage: bool,
     quick: bool,
+    as_published: bool,
     start_from: Path | None,
 ) -> None:
     """Train a model on labelled walks.
@@ -69,6 +73,7 @@ def command(
         triage,
         quick,
         start_from,
+        as_published,
     )
     train(run)
     click.echo(run.weights)

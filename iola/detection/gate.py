@@ -1,9 +1,9 @@
-"""The Iola Walker paper's Conv-LSTM as a detector, behind the gate of the paper's phone app."""
+"""The Iola Walker paper's Conv-LSTM as a detector, behind Iola's version of the paper's gate."""
 
 import math
 from collections import deque
 from collections.abc import Mapping
-from dataclasses import replace
+from dataclasses import dataclass, replace
 
 import numpy as np
 
@@ -22,8 +22,12 @@ RATE_HZ = 200
 FEATURES = 5
 """x, y, z and their size in g, and the milliseconds since the sample before."""
 WINDOW = 100
-"""The app looks at half a second, though the network is trained on three."""
+"""Half a second, as in the paper's app."""
 FULL_FORCE_G = 6.0
+MUTED = 1e6
+"""The scale of a feature that never varied: it taught nothing, so it must not count later."""
+PEAK_REACH_S = 0.15
+"""Half the usual least gap: what lies farther from a peak's top is another footfall."""
 
 SETTINGS = {
     "sample_threshold": Setting("Sample threshold", 0.85, 0, 1, 0.01),
@@ -33,7 +37,7 @@ SETTINGS = {
     "required_hits": Setting("Hits required", 2, 1, 10, 1),
     "min_interval_ms": Setting("Least gap between footfalls (ms)", 300, 50, 1500, 10),
 }
-"""The paper gives the thresholds and the gap, and leaves N of M open."""
+"""The thresholds and the gap are the paper's. Its app has 3 of 5 and 500 ms."""
 
 
 class GateInputs:
@@ -61,15 +65,35 @@ class GateInputs:
         return times_s, np.column_stack(columns).astype(np.float32), known_s
 
 
+@dataclass(frozen=True, slots=True, eq=False)
+class Scaler:
+    mean: Frames
+    scale: Frames
+
+    @classmethod
+    def fitted(cls, features: Frames, turned: bool) -> "Scaler":
+        """Axes that are to be `turned` every way are all scaled alike, about zero."""
+        mean, scale = features.mean(axis=0, dtype=float), features.std(axis=0, dtype=float)
+        if turned:
+            mean[:3], scale[:3] = 0, np.sqrt(np.square(features[:, :3]).mean(dtype=float))
+        return cls(mean.astype(np.float32), np.where(scale > 1e-6, scale, MUTED).astype(np.float32))
+
+    @classmethod
+    def stored(cls, weights: Weights, features: int) -> "Scaler":
+        mean, scale = (weights.array(f"scaler.{part}", features) for part in ("mean", "scale"))
+        if not (scale > 0).all():
+            raise weights.damaged("scaler.scale must be above 0")
+        return cls(mean, scale)
+
+    def __call__(self, features: Frames) -> Frames:
+        return (features - self.mean) / self.scale
+
+
 class ConvLSTM:
     """The twin in numpy of `iola.training.papers.networks.ConvLSTM`, with its scaler."""
 
     def __init__(self, weights: Weights) -> None:
-        self._mean, self._scale = (
-            weights.array(f"scaler.{p}", FEATURES) for p in ("mean", "scale")
-        )
-        if not (self._scale > 0).all():
-            raise weights.damaged("scaler.scale must be above 0")
+        self._scaler = Scaler.stored(weights, FEATURES)
         self._convolutions = []
         channels = FEATURES
         for name in ("convolutions.0", "convolutions.2"):
@@ -85,7 +109,7 @@ class ConvLSTM:
 
     def __call__(self, features: Frames) -> tuple[Frames, float]:
         """The probability of a footfall at each sample, and of one anywhere in the window."""
-        frames = (features - self._mean) / self._scale
+        frames = self._scaler(features)
         for kernel, bias in self._convolutions:
             padded = np.pad(frames, ((1, 1), (0, 0)))
             taps = (padded[tap : tap + len(frames)] @ kernel[:, :, tap].T for tap in range(3))
@@ -96,7 +120,10 @@ class ConvLSTM:
 
 
 class Gate:
-    """Turns looks at overlapping windows into footfalls: two thresholds, N of M, a least gap."""
+    """Turns looks at overlapping windows into footfalls: two thresholds, N of M, a least gap.
+
+    The paper's app reads only a window's last sample. This reads all, and so can time the footfall.
+    """
 
     def __init__(self) -> None:
         self.settings = dict(SETTINGS)
@@ -115,7 +142,7 @@ class Gate:
             likely.max() > self.settings["sample_threshold"].value
             and in_window > self.settings["window_threshold"].value
         )
-        self._hits.append(float(times_s[likely.argmax()]) if hit else None)
+        self._hits.append(_middle_s(times_s, likely) if hit else None)
         remembered = self.whole("hit_window")
         hits_s = [time_s for time_s in list(self._hits)[-remembered:] if time_s is not None]
         if len(hits_s) < min(self.whole("required_hits"), remembered):
@@ -123,6 +150,12 @@ class Gate:
         self._hits.clear()
         self._last_s = hits_s[-1]
         return self._last_s
+
+
+def _middle_s(times_s: Times, likely: Frames) -> float:
+    """The highest peak's mean time, by the odds. Its top may lie anywhere in a radio's burst."""
+    near = np.abs(times_s - times_s[likely.argmax()]) < PEAK_REACH_S
+    return float(np.average(times_s[near], weights=likely[near] / (1.001 - likely[near])))
 
 
 class GateDetector:
@@ -133,6 +166,10 @@ class GateDetector:
         self._network = ConvLSTM(weights)
         self._features = GateInputs(bool(weights.number("resample", 0, 1)))
         self._gate = Gate()
+        if weights.number("portable", 0, 1, default=0):
+            # Its peaks last long enough for the app's 3 of 5, which fewer stray jolts get through.
+            self.tune("required_hits", 3)
+            self.tune("hit_window", 5)
         self._times_s: deque[float] = deque(maxlen=WINDOW)
         self._frames: deque[Frames] = deque(maxlen=WINDOW)
         self._fresh = 0

@@ -21,9 +21,10 @@ from iola.training.microphone.evaluate import evaluate as evaluate_sound
 from iola.training.microphone.library import is_library
 from iola.training.papers.counting.measures import score_counts
 from iola.training.papers.counting.signals import load_signals, true_count
+from iola.training.run import PAPER_KINDS
+from iola.training.scoring import total
 from iola.training.tables import count_table, group_table, stepless_table, sweep_table, table
 
-PAPER_KINDS = ("logistic", "cnn", "conv-lstm")
 CLIP_KINDS = ("triage", "gait", "canrun")
 
 
@@ -110,6 +111,8 @@ def _sections(trials: Sequence[Trial], walked: Sequence[Trial]) -> Iterator[str]
     if walked:
         yield sweep_table(walked)
         yield group_table(_grouped(walked))
+    if any(trial.findings.windows for trial in walked):
+        yield f"Does a window hold a footfall? F1 {total(each.windows() for each in walked).f1:.3f}"
     counted = [trial for trial in trials if true_count(trial.example)]
     if counted:
         yield count_table(_grouped(counted))

@@ -1,6 +1,6 @@
 """What a detector found in a labelled walk, and how that scores."""
 
-from collections.abc import Iterable
+from collections.abc import Iterable, Sequence
 from dataclasses import dataclass
 
 import numpy as np
@@ -14,7 +14,7 @@ from iola.detection.choose import Detectors
 from iola.profile import Profile
 from iola.readings import Samples, Sound
 from iola.training.corpus import Example
-from iola.training.scoring import OFFSET_REACH_S, Score, median_offset_s, nearest, score
+from iola.training.scoring import OFFSET_REACH_S, Score, median_offset_s, nearest, score, within
 from iola.walks.walk import SoundWalk
 
 USUAL_THRESHOLD = 0.5
@@ -29,6 +29,8 @@ class Findings:
     threshold: float
     steps: float
     """Of both feet."""
+    windows: Sequence[tuple[float, float, bool]] = ()
+    """From, to, and whether it holds a footfall, if the model was asked that."""
 
 
 class Trial:
@@ -67,6 +69,14 @@ class Trial:
         true_s = times_s[nearest(times_s, self.true_s)] if len(times_s) else self.true_s
         over_s = times_s[confidence > self.findings.threshold]
         return score(over_s, true_s, tolerance_s, spans_s=self._spans_s)
+
+    def windows(self) -> Score:
+        """As the paper's baselines are scored: one answer for each window. No offset is removed."""
+        from_s, to_s, said = np.reshape(self.findings.windows, (-1, 3)).T
+        own_s, spans_s = self.example.own_s, self.example.spans_s
+        holds = np.searchsorted(own_s, to_s, "right") > np.searchsorted(own_s, from_s)
+        known = within(from_s, spans_s) & within(to_s, spans_s)
+        return score(np.flatnonzero(known & (said > 0)), np.flatnonzero(known & holds), 0)
 
 
 def stream(example: Example, profile: Profile) -> Findings:

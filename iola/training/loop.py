@@ -27,6 +27,7 @@ class Task(ABC):
     epochs: int
     """Unless the run asks for another number."""
     max_gradient_norm: float = 5.0
+    peak_rate: float = 2e-3
     progress: float = 0.0
     """The share of the epochs that are done, which the loop keeps up to date."""
 
@@ -51,7 +52,7 @@ class Task(ABC):
 
     def learning_rate(self, scores: Sequence[float], epochs: int) -> float:
         """For the next epoch, given the score of each so far. By default half a cosine."""
-        return 1e-3 * (1 + math.cos(math.pi * len(scores) / epochs))
+        return self.peak_rate * (1 + math.cos(math.pi * len(scores) / epochs)) / 2
 
 
 def fit(task: Task, run: Run) -> list[Epoch]:

@@ -6,21 +6,19 @@ from pathlib import Path
 
 from iola.core.errors import IolaError
 
+PAPER_KINDS = ("logistic", "cnn", "conv-lstm")
+COUNTERS = ("counter", "plain-counter")
+LISTENERS = ("microphone", "canrun", "gait")
 TRAINERS = {
     "iola": "iola.training.footfall.train:train",
-    "logistic": "iola.training.papers.tasks:train",
-    "cnn": "iola.training.papers.tasks:train",
-    "conv-lstm": "iola.training.papers.tasks:train",
-    "counter": "iola.training.papers.counting.task:train",
-    "plain-counter": "iola.training.papers.counting.task:train",
+    **dict.fromkeys(PAPER_KINDS, "iola.training.papers.tasks:train"),
+    **dict.fromkeys(COUNTERS, "iola.training.papers.counting.task:train"),
     "microphone": "iola.training.microphone.train:microphone",
     "canrun": "iola.training.microphone.train:canrun",
     "triage": "iola.training.microphone.train:triage",
     "gait": "iola.training.microphone.train:gait",
 }
 """Each takes a `Run`. They are named, not imported, because they need torch."""
-COUNTERS = ("counter", "plain-counter")
-LISTENERS = ("microphone", "canrun", "gait")
 
 
 @dataclass(frozen=True, slots=True)
@@ -39,6 +37,8 @@ class Run:
     """Train a counter by Iola's recipe, not the paper's."""
     start_from: Path | None = None
     """A footfall model to go on from, which also times the steps that have no exact labels."""
+    as_published: bool = False
+    """Train one of `PAPER_KINDS` by the paper's recipe, not Iola's."""
 
     @property
     def weights(self) -> Path:
@@ -61,6 +61,8 @@ def train(run: Run) -> None:
         )
     if run.quick and run.model not in COUNTERS:
         raise IolaError(f"--quick is a recipe for --model {' or '.join(COUNTERS)}.")
+    if run.as_published and run.model not in PAPER_KINDS:
+        raise IolaError(f"--as-published is a recipe for --model {' or '.join(PAPER_KINDS)}.")
     if run.start_from and run.model != "iola":
         raise IolaError("--start-from goes on from a footfall model, so it needs --model iola.")
     if run.folder.exists() and not run.folder.is_dir():

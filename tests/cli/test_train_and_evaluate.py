@@ -57,6 +57,12 @@ def test_what_train_writes_evaluate_reads(iola, torch, index, tmp_path, name, he
     assert heading in iola("evaluate", index, "--model", trained.out.strip()).out
 
 
+def test_a_published_baseline_is_also_scored_on_windows(iola, torch, index, tmp_path):
+    trained = iola("train", index, "--model", "logistic", "--as-published", "-o", tmp_path / "run")
+    out = iola("evaluate", index, "--model", trained.out.strip()).out
+    assert 0.9 < float(re.search(r"hold a footfall\? F1 (\S+)", out)[1]) <= 1
+
+
 def test_a_run_is_carried_on_but_never_overwritten(iola, torch, index, tmp_path):
     command = ("train", index, "--model", "logistic", "-o", tmp_path / "run", "--epochs")
     iola(*command, 1)
@@ -137,6 +143,7 @@ def test_the_plot_is_drawn_in_the_format_of_its_name(iola, index, model, tmp_pat
         (["evaluate", "bare.csv", "--plot", "bare.csv"], "must end in"),
         (["evaluate", "bare.csv", "--model", "bare.csv"], "cannot be read as a model"),
         (["train", "bare.csv", "--quick"], "counter"),
+        (["train", "bare.csv", "--as-published"], "conv-lstm"),
         (["train", "bare.csv", "--triage"], "microphone"),
         (["train", "bare.csv", "--model", "cnn", "--start-from", "a.npz"], "--model iola"),
         (["train", "bare.csv", "-o", "bare.csv"], "is a file"),

@@ -62,6 +62,12 @@ def test_n_of_the_last_m_looks_must_hit():
     assert confirmed([1], required_hits=1) == [0]
 
 
+def test_a_footfall_is_timed_by_the_middle_of_its_peak_and_not_by_the_top_or_another_peak():
+    gate, times_s = Gate(), np.array([0, 0.35, 0.4, 0.45, 0.5])
+    at_sample = np.array([0.9, 0, 0.951, 0.95, 0], np.float32)
+    assert [gate.look(times_s, at_sample, 1) for _ in range(2)][1] == pytest.approx(0.425, abs=1e-3)
+
+
 def test_asking_for_more_hits_than_looks_asks_for_all_of_them():
     assert confirmed([1, 1, 1], required_hits=9) == [2]
 
@@ -96,6 +102,14 @@ def test_a_longer_stride_looks_less_often_and_so_reports_later():
     usual, lazy = GateDetector(jolt_model()), GateDetector(jolt_model())
     lazy.tune("stride", WINDOW / 2)
     assert lazy.feed(samples)[0].reported_s > usual.feed(samples)[0].reported_s + 0.1
+
+
+def test_a_portable_model_waits_for_a_third_look():
+    samples, _ = samples_and_steps(2)
+    model = jolt_model()
+    portable = replace(model, meta={**model.meta, "portable": 1})
+    early, late = (GateDetector(each).feed(samples)[0].reported_s for each in (model, portable))
+    assert late - early == pytest.approx(0.05, abs=0.01)
 
 
 def test_the_features_are_the_axes_their_size_and_the_gap_in_milliseconds():

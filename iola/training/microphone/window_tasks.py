@@ -44,9 +44,6 @@ class _YesOrNo(Task):
     def __init__(self, validation: Batch) -> None:
         self._validation = validation
 
-    def learning_rate(self, scores: Sequence[float], epochs: int) -> float:
-        return self.peak_rate * (1 + math.cos(math.pi * len(scores) / epochs)) / 2
-
     def losses(self, batch: Batch) -> Mapping[str, Tensor]:
         inputs, answers = batch
         known = ~answers.isnan()

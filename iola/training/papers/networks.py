@@ -1,15 +1,19 @@
 """The three networks. Each takes scaled windows (batch, samples, features) and gives logits."""
 
+import math
 from dataclasses import dataclass
+from functools import partial
 
 from torch import Tensor, nn
 
-from iola.detection.gate import FEATURES
+from iola.detection.gate import FEATURES, WINDOW
 
 HIDDEN = 128
 BASELINE_FEATURES = 4
 """The two baselines do without the time between samples."""
 LOGISTIC_WINDOW = 50
+HINDSIGHT = 15
+"""A portable baseline answers for the sample this far from its end, having felt the impact."""
 
 
 class Logistic(nn.Module):
@@ -23,8 +27,6 @@ class Logistic(nn.Module):
 
 
 class CNN(nn.Module):
-    """The paper fixes only the last width, 64. The others, and the kernels, are Iola's choice."""
-
     def __init__(self) -> None:
         super().__init__()
         self.layers = nn.Sequential(
@@ -62,6 +64,16 @@ class ConvLSTM(nn.Module):
         self.sample_head = nn.Linear(2 * HIDDEN, 1)
         self.window_head = nn.Linear(2 * HIDDEN, 1)
 
+    def quicken(self) -> None:
+        """As torch starts it, little of the signal reaches the LSTM, which soon forgets that."""
+        for name, values in self.state_dict().items():
+            if name.startswith("convolutions") and name.endswith("weight"):
+                nn.init.kaiming_normal_(values)
+            elif name.startswith("lstm.weight_ih_l0"):
+                values *= 4
+            elif name.startswith("lstm.bias_ih"):
+                values[HIDDEN : 2 * HIDDEN] += 1
+
     def forward(self, windows: Tensor) -> tuple[Tensor, Tensor]:
         """A logit for each sample (batch, samples), and one for each window (batch,)."""
         states, _ = self.lstm(self.convolutions(windows.transpose(1, 2)).transpose(1, 2))
@@ -75,11 +87,22 @@ class Design:
     window: int
     stride: int
     epochs: int
+    max_gradient_norm: float = math.inf
+    batch: int = 64
+    portable: bool = False
+    """Whether it is trained by Iola's recipe, and not as published."""
 
 
 DESIGNS = {
     # The paper gives no stride for this one, so it overlaps by three quarters as the others do.
     "logistic": Design(Logistic, BASELINE_FEATURES, LOGISTIC_WINDOW, stride=12, epochs=100),
     "cnn": Design(CNN, BASELINE_FEATURES, window=200, stride=50, epochs=50),
-    "conv-lstm": Design(ConvLSTM, FEATURES, window=600, stride=150, epochs=50),
+    "conv-lstm": Design(ConvLSTM, FEATURES, window=600, stride=150, epochs=50, max_gradient_norm=5),
+}
+_portable = partial(Design, epochs=30, max_gradient_norm=1, portable=True)
+PORTABLE_DESIGNS = {
+    "logistic": _portable(Logistic, BASELINE_FEATURES, LOGISTIC_WINDOW, stride=4, batch=128),
+    "cnn": _portable(CNN, BASELINE_FEATURES, window=200, stride=4, batch=128),
+    # It learns from windows as short as the gate's, in many small steps.
+    "conv-lstm": _portable(ConvLSTM, FEATURES, WINDOW, stride=25, batch=16),
 }

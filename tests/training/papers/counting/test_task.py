@@ -5,11 +5,11 @@ import pytest
 
 torch = pytest.importorskip("torch")
 
+from benchmarks.folds import counters_without  # noqa: E402
 from iola.analysis import counter  # noqa: E402
 from iola.detection.weights import Weights  # noqa: E402
 from iola.training.index import Recording  # noqa: E402
 from iola.training.loop import arrays_of  # noqa: E402
-from iola.training.papers.counting import folds  # noqa: E402
 from iola.training.papers.counting.network import CounterNetwork  # noqa: E402
 from iola.training.papers.counting.signals import CountedSignal, read_table  # noqa: E402
 from iola.training.papers.counting.task import PaperRecipe, QuickRecipe  # noqa: E402
@@ -20,7 +20,7 @@ def waves(count, frames=300):
     """Walks of one length, which only counting can tell apart."""
     turns = np.linspace(0, 2 * np.pi, frames, dtype=np.float32)
     return [
-        CountedSignal(Recording(Path(), str(index)), np.sin(int(steps) * turns), int(steps))
+        CountedSignal(Recording(Path(), str(index % 2)), np.sin(int(steps) * turns), int(steps))
         for index, steps in enumerate(np.random.default_rng(0).integers(14, 30, count))
     ]
 
@@ -63,20 +63,16 @@ def test_a_stretched_crop_is_given_the_steps_that_it_holds():
 def test_counts_alone_teach_it_to_count_walks_that_it_never_met(tmp_path, monkeypatch):
     monkeypatch.setattr(QuickRecipe, "SIZE", 16)
     monkeypatch.setattr(QuickRecipe, "CROP_BATCH", 8)
-    counted_signals = waves(64)
+    counted_signals = waves(80)
     run = Run("counter", (), tmp_path, epochs=40, quick=True)
-    errors = [
-        count(each.signal) - each.steps
-        for each, count in folds.cross_validate(counted_signals, run, 2)
-    ]
+    counters = counters_without(counted_signals, run)
+    errors = [counters[each.recording.person](each.signal) - each.steps for each in counted_signals]
     guessed = np.std([each.steps for each in counted_signals])
-    assert len(errors) == 64
     assert np.abs(errors).mean() < guessed / 3
 
 
-def test_two_phones_on_one_walk_share_a_fold(tmp_path):
+def test_two_phones_on_one_walk_are_one_person(tmp_path):
     lengths = np.tile(np.arange(10, 30), 2)
     np.savez(tmp_path / "a.npz", signals=np.ones((40, 30)), lengths=lengths, steps=lengths // 5)
-    dealt = folds.deal_folds(read_table(tmp_path / "a.npz"), 5, 0)
-    assert (dealt[:20] == dealt[20:]).all()
-    assert np.bincount(dealt).tolist() == [8] * 5
+    people = [each.recording.person for each in read_table(tmp_path / "a.npz")]
+    assert (people[:20], len(set(people))) == (people[20:], 20)
