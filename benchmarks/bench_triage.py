@@ -33,7 +33,7 @@ GAIT, OTHER, KEPT = 1399, 2110, 275
 """The paper's clips with steps and without, and those with steps that its filter keeps."""
 TIMES_THE_PAPERS = 3
 TEST_SHARE = 0.2
-SEEDS = 3
+SEEDS, EPOCHS = 3, 5
 
 Graded = list[tuple[Spectra, bool]]
 
@@ -66,7 +66,8 @@ def _dirty_set(library: Library, new: Graded, judge: QualityJudge) -> Iterator[F
     import torch
 
     from iola.training.loop import fit
-    from iola.training.microphone.window_tasks import FixedGaitTask
+    from iola.training.microphone.networks import GaitNetwork
+    from iola.training.microphone.window_tasks import FixedTask
 
     random = np.random.default_rng(1)
     walks = _dirty(random, library, TIMES_THE_PAPERS * GAIT)
@@ -87,8 +88,9 @@ def _dirty_set(library: Library, new: Graded, judge: QualityJudge) -> Iterator[F
         training, results = clips(chosen & ~tested, ~others_tested), []
         for seed in range(SEEDS):
             torch.manual_seed(seed)
-            # The paper has no third set, so the epoch is chosen on a sample of the training clips.
-            task = FixedGaitTask(training, training[::20])
+            # The paper has no third set to choose an epoch by, so the last one is scored.
+            task = FixedTask(training, training[::20], window_rows)
+            task.kind, task.epochs, task.network = "gait", EPOCHS, GaitNetwork()
             with tempfile.TemporaryDirectory() as folder:
                 fit(task, Run("gait", (), Path(folder), seed))
             with torch.inference_mode():

@@ -54,7 +54,7 @@ def evaluate(sources: Sequence[Path], profile: Profile, *, gate: bool = False) -
         if kind in PAPER_KINDS and not gate:
             find = window_tester(weights)
     sounds = [recording.path for recording in recordings if recording.is_sound]
-    trials = list(run_trials(recordings, find))
+    trials = list(_trials(recordings, find))
     walked = [trial for trial in trials if trial.example.labelled and len(trial.true_s)]
     sections = list(_sections(trials, walked))
     # Sound can also be labelled by a shoe that was recorded beside it.
@@ -68,14 +68,11 @@ def evaluate(sources: Sequence[Path], profile: Profile, *, gate: bool = False) -
     return Evaluation("\n\n".join(sections), walked)
 
 
-def run_trials(
-    recordings: Sequence[Recording], find: Callable[[Example], Findings]
-) -> Iterator[Trial]:
+def _trials(recordings: list[Recording], find: Callable[[Example], Findings]) -> Iterator[Trial]:
     """One for each recording that has labels or a count."""
     wanted = [recording for recording in recordings if recording.label_kind != "unlabelled"]
-    for recording in tqdm(wanted, "scoring", unit="walk", leave=False, disable=None):
-        example = load_example(recording)
-        if example.labelled or recording.steps is not None:
+    for example in map(load_example, tqdm(wanted, "scoring", leave=False, disable=None)):
+        if example.labelled or example.recording.steps is not None:
             yield Trial(example, find(example))
 
 

@@ -2,7 +2,7 @@
 
 import math
 from abc import abstractmethod
-from collections.abc import Iterable, Iterator, Mapping, Sequence
+from collections.abc import Callable, Iterable, Iterator, Mapping, Sequence
 from typing import TypeAlias
 
 import numpy as np
@@ -121,12 +121,12 @@ class GaitTask(_SceneTask):
         return 0.0 if known and not steps else math.nan
 
 
-class _FixedTask(_YesOrNo):
-    """Learns from one set of examples, over and over."""
+class FixedTask(_YesOrNo):
+    """Learns from one set of clips, over and over, each turned into inputs by `read`."""
 
-    def __init__(self, training: Batch, validation: Batch) -> None:
-        super().__init__(validation)
-        self._training = training
+    def __init__(self, training: Graded, held: Graded, read: Callable[[Spectra], Frames]) -> None:
+        self._training = _tensors([(read(clip), answer) for clip, answer in training])
+        super().__init__(_tensors([(read(clip), answer) for clip, answer in held]))
 
     def batches(self, rng: Random) -> Iterator[Batch]:
         inputs, answers = self._training
@@ -134,27 +134,11 @@ class _FixedTask(_YesOrNo):
             yield inputs[chosen], answers[chosen]
 
 
-class FixedGaitTask(_FixedTask):
-    """The gait detector on a given set of windows, as in the paper's trial of its filter."""
-
-    kind, epochs = gait.KIND, 5
-
-    def __init__(self, training: Graded, validation: Graded) -> None:
-        sets = (training, validation)
-        super().__init__(*(_tensors([(window_rows(x), y) for x, y in each]) for each in sets))
-        self.network = GaitNetwork()
-
-
-class QualityTask(_FixedTask):
+class QualityTask(FixedTask):
     kind, epochs, peak_rate = quality.KIND, 20, 1e-2
 
     def __init__(self, training: Graded, validation: Graded) -> None:
-        super().__init__(
-            *(
-                _tensors([(quality.inputs(clip), good) for clip, good in each])
-                for each in (training, validation)
-            )
-        )
+        super().__init__(training, validation, quality.inputs)
         self.network = QualityNetwork()
 
 

@@ -16,14 +16,7 @@ from iola.training.index import find_recordings
 from iola.training.loop import Task, arrays_of, fit
 from iola.training.papers.export import export_torchscript
 from iola.training.papers.networks import CNN, DESIGNS, HINDSIGHT, PORTABLE_DESIGNS, ConvLSTM
-from iola.training.papers.windows import (
-    BUMP,
-    Batch,
-    Windows,
-    comes_in_bursts,
-    first_sensor,
-    simulated_like,
-)
+from iola.training.papers.windows import BUMP, Batch, Windows, bursty, simulated_like
 from iola.training.run import Run
 
 BATCH = 64
@@ -39,7 +32,7 @@ class PublishedTask(Task):
     ) -> None:
         self._design = design = self.designs[run.model]
         self._bf16 = run.bf16
-        self._resample = not all(comes_in_bursts(first_sensor(each)) for each in training)
+        self._resample = not all(map(bursty, training))
         self.training = Windows(training, design, self._resample, None)
         self._validation = Windows(validation, design, self._resample, self.training.scaler)
         if not (self.training.footfalls.any() and self._validation.footfalls.any()):
@@ -120,7 +113,7 @@ class PortableTask(PublishedTask):
         self, training: Sequence[Example], validation: Sequence[Example], run: Run
     ) -> None:
         # Simulated labels are exact, and would contradict presses, which run late.
-        if not any(each.trailing or comes_in_bursts(first_sensor(each)) for each in training):
+        if not any(each.trailing or bursty(each) for each in training):
             training = [*training, *simulated_like(training)]
         super().__init__(training, validation, run)
         self._sample_odds = _odds(self.training.footfalls.mean() * BUMP.sum(), self._design.window)

@@ -110,7 +110,7 @@ def first_sensor(example: Example) -> Samples:
     return example.walk.sensors[0]
 
 
-def comes_in_bursts(samples: Samples) -> bool:
+def bursty(example: Example) -> bool:
     """As in the paper's own files, whose stamps are a radio's arrival times."""
-    gaps_s = np.diff(samples.arrival_s)
+    gaps_s = np.diff(first_sensor(example).arrival_s)
     return bool(len(gaps_s) and np.mean(gaps_s < BUNCHED * gaps_s.mean()) > BURSTY_SHARE)
