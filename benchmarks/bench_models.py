@@ -1,14 +1,16 @@
 """The Iola Walker paper's three models: on a new shoe, and trained on the paper's own walker.
 
-Ten networks are trained first, for about 20 minutes, unless runs/ already holds them.
+Nine networks are trained first, for about 20 minutes, unless runs/ already holds them.
 """
 
 from collections.abc import Callable, Iterator, Sequence
 from dataclasses import replace
 from functools import partial
+from itertools import permutations, product
 from pathlib import Path
 
 import numpy as np
+from numpy.typing import NDArray
 
 from benchmarks.figure import Figure, data_folder
 from benchmarks.runs import need_torch, runs_folder, trained
@@ -27,6 +29,7 @@ TOLERANCE_S = 0.075
 TARGET_F1 = 0.85
 LEARNT_S = 235
 """Of the paper's file. The rest is scored."""
+OPENING_S = 30
 GROUPS = {
     "treadmill": "movingreality treadmill_walk_stroke",
     "motion capture": "gaitmap_example walk_turn",
@@ -44,7 +47,7 @@ def measure() -> Iterator[Figure]:
     }
     yield from _on_the_papers_walker(groups["paper's file"][0])
     yield from _on_new_shoes(groups)
-    yield from _turned_round(groups["treadmill"][0])
+    yield from _turned(groups)
 
 
 def _on_the_papers_walker(walk: Example) -> Iterator[Figure]:
@@ -52,17 +55,15 @@ def _on_the_papers_walker(walk: Example) -> Iterator[Figure]:
     index.parent.mkdir(parents=True, exist_ok=True)
     index.write_text(f'recording,label_to_s\n"{walk.recording.path}",{LEARNT_S}\n')
     for model in PAPER_KINDS:
-        published = trained(
-            model, 4, index, f"walker/{model}-as-published", as_published=True, bf16=True
-        )
-        by_default = trained(model, 3, index, f"walker/{model}")
-        for name, path in ((f"{model} as published", published), (model, by_default)):
-            yield _figure(f"Own walker, {name}", _on_windows(path), rest)
-            if model == "conv-lstm":
-                aimed = path == by_default
-                yield _figure(f"Own walker, {name}, gated", _gated(path), rest, aimed)
-        if model == "conv-lstm":
-            yield _in_the_app("Own walker", by_default, rest)
+        name = f"walker/{model}-as-published"
+        published = trained(model, 4, index, name, as_published=True, bf16=True)
+        yield _figure(f"Own walker, {model} as published", _on_windows(published), rest)
+    yield _figure("Own walker, conv-lstm as published, gated", _gated(published), rest)
+    default = {model: trained(model, 3, index, f"walker/{model}") for model in PAPER_KINDS[1:]}
+    for model, path in default.items():
+        yield _figure(f"Own walker, {model}", _on_windows(path), rest)
+    yield _figure("Own walker, conv-lstm, gated", _gated(default["conv-lstm"]), rest, aimed=True)
+    yield _in_the_app("Own walker", default["conv-lstm"], rest)
 
 
 def _on_new_shoes(groups: dict[str, list[Example]]) -> Iterator[Figure]:
@@ -80,18 +81,29 @@ def _on_new_shoes(groups: dict[str, list[Example]]) -> Iterator[Figure]:
         yield _figure(f"{group}, Iola", partial(stream, profile=Profile()), examples)
 
 
-def _turned_round(walk: Example) -> Iterator[Figure]:
-    """One treadmill walk as recorded, and as if its sensor faced the other way."""
-    assert isinstance(walk.walk, MotionWalk)
-    samples = walk.walk.sensors[0]
-    turned = replace(samples, accel_g=samples.accel_g * np.array([-1, -1, 1], np.float32))
-    turned_walk = replace(walk, walk=replace(walk.walk, sensors=(turned,)))
+def _turned(groups: dict[str, list[Example]]) -> Iterator[Figure]:
+    """Half a minute of a walk, with its sensor laid in each of the 24 square ways."""
+    flips = [np.diag(signs) for signs in product((1, -1), repeat=3)]
+    ways = [np.eye(3)[list(order)] @ flip for order in permutations(range(3)) for flip in flips]
+    turns = [way.astype(np.float32) for way in ways if np.linalg.det(way) > 0]
     published = trained(
         "conv-lstm", 2, name="conv-lstm-as-published", as_published=True, epochs=1, bf16=True
     )
     for name, path in (("as published", published), ("default", trained("conv-lstm", 4))):
-        for way, example in (("as worn", walk), ("turned round", turned_walk)):
-            yield _figure(f"Sensor {way}, conv-lstm {name}", _on_windows(path), [example])
+        find = _on_windows(path)
+        for group in ("motion capture", "paper's file"):
+            walks = (_opening(groups[group][0], turn) for turn in turns)
+            scores = [Trial(walk, find(walk)).events(TOLERANCE_S).f1 for walk in walks]
+            measured = f"F1 {scores[0]:.2f} as worn, {min(scores):.2f} to {max(scores):.2f} turned"
+            yield Figure(f"{group}, conv-lstm {name}", measured)
+
+
+def _opening(example: Example, turn: NDArray[np.float32]) -> Example:
+    assert isinstance(example.walk, MotionWalk)
+    whole = example.walk.sensors[0]
+    part = whole.part(slice(np.searchsorted(whole.arrival_s, OPENING_S + 4)))
+    walk = replace(example.walk, sensors=(replace(part, accel_g=part.accel_g @ turn),))
+    return replace(example, walk=walk).between(0, OPENING_S)
 
 
 def _on_windows(path: Path) -> Callable[[Example], Findings]:

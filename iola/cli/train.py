@@ -33,9 +33,7 @@ MODELS = (
 @click.option(
     "--quick", is_flag=True, help="Train a counter on stretched crops, not as the paper does."
 )
-@click.option(
-    "--as-published", is_flag=True, help="Train a logistic, cnn or conv-lstm as the paper does."
-)
+@click.option("--as-published", is_flag=True, help="Train a cnn or conv-lstm as the paper does.")
 @click.option(
     "--start-from",
     type=FILE,

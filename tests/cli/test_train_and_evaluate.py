@@ -58,7 +58,7 @@ def test_what_train_writes_evaluate_reads(iola, torch, index, tmp_path, name, he
 
 
 def test_a_published_baseline_is_also_scored_on_windows(iola, torch, index, tmp_path):
-    trained = iola("train", index, "--model", "logistic", "--as-published", "-o", tmp_path / "run")
+    trained = iola("train", index, "--model", "logistic", "-o", tmp_path / "run")
     out = iola("evaluate", index, "--model", trained.out.strip()).out
     assert 0.9 < float(re.search(r"hold a footfall\? F1 (\S+)", out)[1]) <= 1
 

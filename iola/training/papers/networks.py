@@ -13,7 +13,7 @@ BASELINE_FEATURES = 4
 """The two baselines do without the time between samples."""
 LOGISTIC_WINDOW = 50
 HINDSIGHT = 15
-"""A portable baseline answers for the sample this far from its end, having felt the impact."""
+"""A portable CNN answers for the sample this far from its end, having felt the impact."""
 
 
 class Logistic(nn.Module):
@@ -101,7 +101,7 @@ DESIGNS = {
 }
 _portable = partial(Design, epochs=30, max_gradient_norm=1, portable=True)
 PORTABLE_DESIGNS = {
-    "logistic": _portable(Logistic, BASELINE_FEATURES, LOGISTIC_WINDOW, stride=4, batch=128),
+    # The logistic model has none: one linear layer cannot follow axes that turn.
     "cnn": _portable(CNN, BASELINE_FEATURES, window=200, stride=4, batch=128),
     # It learns from windows as short as the gate's, in many small steps.
     "conv-lstm": _portable(ConvLSTM, FEATURES, WINDOW, stride=25, batch=16),

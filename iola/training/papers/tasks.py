@@ -135,7 +135,7 @@ class PortableTask(PublishedTask):
 def train(run: Run) -> None:
     recordings = find_recordings(run.sources, "train")
     examples = load_examples([each for each in recordings if each.limb in ("", "foot")])
-    portable = not run.as_published
+    portable = run.model in PORTABLE_DESIGNS and not run.as_published
     if run.resume and run.weights.is_file():
         portable = bool(load_weights(run.weights).number("portable", 0, 1, default=0))
     task = PortableTask if portable else PublishedTask

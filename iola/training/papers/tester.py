@@ -20,7 +20,7 @@ BATCH = 32
 class WindowTester:
     def __init__(self, weights: Weights) -> None:
         # However it was trained, a Conv-LSTM does best on the paper's long windows.
-        portable = weights.number("portable", 0, 1, default=0) and weights.kind != "conv-lstm"
+        portable = weights.number("portable", 0, 1, default=0) and weights.kind == "cnn"
         self._design = design = (PORTABLE_DESIGNS if portable else DESIGNS)[weights.kind]
         self._threshold = weights.number("threshold", 0, 1)
         self._resample = bool(weights.number("resample", 0, 1))

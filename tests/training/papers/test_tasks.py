@@ -90,7 +90,7 @@ def test_simulated_shoes_join_exact_labels_but_not_presses(tmp_path):
 
 
 def test_a_resumed_run_keeps_its_recipe(tmp_path):
-    run = Run("logistic", (write_corpus(tmp_path),), tmp_path / "run", epochs=1, as_published=True)
+    run = Run("cnn", (write_corpus(tmp_path),), tmp_path / "run", epochs=1, as_published=True)
     train(run)
     train(replace(run, epochs=3, resume=True, as_published=False))
     rates = [line.split(",")[1] for line in run.log.read_text().splitlines()[1:]]
