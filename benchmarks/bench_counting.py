@@ -1,6 +1,6 @@
 """The attention LSTM, which learns from one count for each walk.
 
-Fifteen networks are trained first, for about 15 minutes, unless runs/ already holds them.
+Fifteen networks are trained first, for about 10 minutes, unless runs/ already holds them.
 """
 
 from collections.abc import Callable, Iterator, Mapping, Sequence
@@ -38,7 +38,7 @@ def measure() -> Iterator[Figure]:
 
     for model, name in (("counter", "with attention"), ("plain-counter", "without attention")):
         folder = runs_folder() / "weallwalk_raw" / model
-        announce(folder, 6)
+        announce(folder, 4)
         run = Run(model, (), folder, epochs=EPOCHS, bf16=True, quick=True)
         yield from _figures(name, counters_without(blind, run), blind, sighted, model == "counter")
     yield from _figures("from the length alone", _lines(blind), blind, sighted, False)
