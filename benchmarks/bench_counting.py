@@ -1,6 +1,6 @@
 """The attention LSTM, which learns from one count for each walk.
 
-Fifteen networks are trained first, for about 10 minutes, unless runs/ already holds them.
+Fifteen networks are trained first, for about 17 minutes, unless runs/ already holds them.
 """
 
 from collections.abc import Callable, Iterator, Mapping, Sequence
@@ -103,7 +103,7 @@ def _on_phones() -> Iterator[Figure]:
     recordings = find_recordings([data_folder() / "walks" / "oxford_phone"], "test")
     walks = [load_walk(recording.path) for recording in recordings]
     true = [recording.steps or 0 for recording in recordings]
-    weights = load_weights(trained("counter", 2, bf16=True, quick=True))
+    weights = load_weights(trained("counter", 8, bf16=True, quick=True))
     for name, counted in (
         ("attention LSTM", [count_steps(weights, walk) for walk in walks]),
         ("streaming detector", [float(count(walk, Profile()).steps) for walk in walks]),
