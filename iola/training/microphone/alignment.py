@@ -35,14 +35,19 @@ def frame_times_s(frames: int) -> Times:
 
 
 def both_feet(power: Spectra, own_s: Times) -> Times:
-    """One foot's steps and the other's, which land about half way between them."""
-    own_s = aligned(power, own_s)
+    """One foot's steps and the other's, which land about half way between them.
+
+    They come from a shoe or a button, on a clock of its own, so even a slight delay is removed.
+    """
+    own_s = aligned(power, own_s, close_s=0)
     strides = np.diff(own_s) < LONGEST_STRIDE_S
     halfway_s = ((own_s[1:] + own_s[:-1]) / 2)[strides]
     return np.sort(np.concatenate([own_s, aligned(power, halfway_s, latest_s=EARLIEST_S)]))
 
 
-def aligned(power: Spectra, labels_s: Times, latest_s: float = LATEST_S) -> Times:
+def aligned(
+    power: Spectra, labels_s: Times, latest_s: float = LATEST_S, close_s: float = CLOSE_ENOUGH_S
+) -> Times:
     """Labels with their delay and scatter removed. Exact ones, or any lost in noise, are kept."""
     if len(labels_s) < FEWEST_LABELS or len(power) < FRAME_HZ:
         return labels_s
@@ -54,7 +59,7 @@ def aligned(power: Spectra, labels_s: Times, latest_s: float = LATEST_S) -> Time
     if (fits.max() - fits.min()) * np.sqrt(len(labels_s)) < CLEAR_SIGMAS:
         return labels_s
     shift_s = shifts_s[fits.argmax()]
-    shifted_s = labels_s + (shift_s if abs(shift_s) > CLOSE_ENOUGH_S else 0)
+    shifted_s = labels_s + (shift_s if abs(shift_s) > close_s else 0)
     near_s = shifted_s[:, None] + np.arange(-SNAP_S, SNAP_S, 1 / FRAME_HZ)
     snapped_s: Times = near_s[
         np.arange(len(near_s)), np.interp(near_s, times_s, rise).argmax(axis=1)
