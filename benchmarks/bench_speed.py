@@ -1,5 +1,6 @@
 """Time and memory of whole commands, each run as a process of its own on one core."""
 
+import compileall
 import os
 import subprocess
 import sys
@@ -9,6 +10,7 @@ from dataclasses import dataclass
 from pathlib import Path
 from tempfile import TemporaryDirectory
 
+import iola
 from benchmarks.figure import Figure, Skipped, data_folder
 from benchmarks.release import RELEASE, release_tree
 from iola.shipped import composition_names
@@ -38,27 +40,31 @@ def measure() -> Iterator[Figure]:
         yield Figure("`iola detect`, 30 s at 200 Hz", f"{detect_s:.2f} s", "0.7 s", detect_s <= 0.7)
         yield from _scaling(folder)
         walk = data_folder() / "walks/iolawalker/test200hz.csv"
-        yield _against_release(walk, folder)
+        yield from _against_release(walk, folder)
         for song in composition_names():
             speed = 313 / _best("render", song, walk, "-o", folder / "out.wav", repeats=3)
             what = f"Render of {song} to WAV, the paper's walk (313 s), start-up included"
             yield Figure(what, f"{speed:.0f} times real time", "50", speed >= 50)
 
 
-def _against_release(walk: Path, folder: Path) -> Figure:
+def _against_release(walk: Path, folder: Path) -> Iterator[Figure]:
     """Both play the released Crosswalk, so that they have the same music to make."""
     with release_tree() as release:
+        for tree in (release, Path(iola.__file__).parents[1]):
+            compileall.compile_dir(tree / "iola", quiet=1)
         render = "render", release / "compositions/crosswalk", walk, "-o", folder / "out.wav"
-        turns = [
-            [_run(*render, tree=tree).wall_s for tree in (release, None)] for _ in range(REPEATS)
-        ]
-    then_s, now_s = map(min, zip(*turns, strict=True))
-    return Figure(
-        f"Render of the paper's walk, against {RELEASE}, taking turns",
-        f"{then_s / now_s:.2f} times as fast: {now_s:.2f} s and {then_s:.2f} s",
-        "1.5 times",
-        then_s / now_s >= 1.5,
-    )
+        for cores in (1, 2):
+            turns = [
+                [_run(*render, tree=tree, cores=cores).wall_s for tree in (release, None)]
+                for _ in range(REPEATS)
+            ]
+            then_s, now_s = map(min, zip(*turns, strict=True))
+            yield Figure(
+                f"Render of the paper's walk, taking turns with {RELEASE}; cores: {cores}",
+                f"{then_s / now_s:.2f} times as fast: {now_s:.2f} s and {then_s:.2f} s",
+                "1.5 times",
+                then_s / now_s >= 1.5,
+            )
 
 
 def _scaling(folder: Path) -> Iterator[Figure]:
@@ -91,8 +97,8 @@ def _best(*arguments: str | Path, repeats: int = REPEATS) -> float:
     return min(_run(*arguments).wall_s for _ in range(repeats))
 
 
-def _run(*arguments: str | Path, tree: Path | None = None) -> Cost:
-    core = {max(os.sched_getaffinity(0))}
+def _run(*arguments: str | Path, tree: Path | None = None, cores: int = 1) -> Cost:
+    allowed = sorted(os.sched_getaffinity(0))[-cores:]
     command = [sys.executable, "-m", "iola", *map(str, arguments)]
     started_s = time.perf_counter()
     process = subprocess.Popen(
@@ -100,7 +106,7 @@ def _run(*arguments: str | Path, tree: Path | None = None) -> Cost:
         cwd=tree,
         stdout=subprocess.DEVNULL,
         stderr=subprocess.DEVNULL,
-        preexec_fn=lambda: os.sched_setaffinity(0, core),
+        preexec_fn=lambda: os.sched_setaffinity(0, allowed),
     )
     peaks_mb, status = [0.0], Path(f"/proc/{process.pid}/status")
     # The peak that wait4 reports would include this process's memory, inherited at the fork.
