@@ -59,6 +59,7 @@ def measure() -> Iterator[Figure]:
         began_s = song_began_s = phone.carry(samples, SETTLING_S)
         page = page_process(visit.browser)
         first, first_s, sizes = threads_cpu_s(page), time.monotonic(), list[float]()
+        stolen_s = psutil.cpu_times().steal
         while not sizes or time.monotonic() - began_s < 60 * minutes:
             phone.carry(samples, SAMPLE_S, began_s)
             sizes.append(page.memory_info().rss / 1e6)
@@ -69,6 +70,8 @@ def measure() -> Iterator[Figure]:
         memory = page.memory_full_info()
         gaps_s, stamps, peak = phone.page.evaluate("[ear.gaps_s, ear.stamps, ear.peak]")
         phone.page.keyboard.press("Escape")
+        # Nothing is drawn in pocket mode, so what the page shows at first is from before it.
+        phone.page.wait_for_function("/[1-9]/.test(document.querySelector('#steps').textContent)")
         phone.shows("#delay", "ms in all")
         said, steps = (phone.page.text_content(part) for part in ("#delay", "#steps"))
 
@@ -83,10 +86,12 @@ def measure() -> Iterator[Figure]:
         "none",
         peak > 0.05 and not (gaps_s or slips or counted or phone.errors),
     )
+    for start_s, length_s in gaps_s:
+        yield Figure(f"A gap at {start_s:.1f} s", f"{1000 * length_s:.0f} ms")
     yield Figure("Latency at the end", said.partition(" in all")[0])
     yield Figure(
         "Resident memory of the page's process: the most; and at the end, what is its alone",
-        f"{max(sizes):.0f} MB; {memory.uss / 1e6:.0f} MB",
+        f"{max(sizes):.0f} MB, {SAMPLE_S * np.argmax(sizes):.0f} s in; {memory.uss / 1e6:.0f} MB",
         "400 MB",
         max(sizes) < 400,
     )
@@ -104,4 +109,6 @@ def measure() -> Iterator[Figure]:
         "15 %",
         engine + mixer < 15,
     )
+    stolen = (psutil.cpu_times().steal - stolen_s) / took_s
+    yield Figure("Time that the host took from this machine, as a share of a core", f"{stolen:.1%}")
     yield Figure("CPU of the page's whole process, decoding and motion included", f"{whole:.1f} %")
