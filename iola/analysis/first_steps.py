@@ -27,13 +27,14 @@ def unreported_steps(samples: Samples, footfalls: Sequence[Footfall]) -> int:
     ordered = sorted(footfalls, key=lambda step: step.time_s)
     times_s, found = np.array([step.time_s for step in ordered]), 0
     for index, step in enumerate(ordered[: 1 - FOLLOWING]):
+        if "unknown" not in (step.foot, ordered[max(index - 1, 0)].foot):
+            continue
         run_s = times_s[index : index + FOLLOWING + 1]
         before_s = times_s[index - 1] if index else samples.arrival_s[0]
         strides_s = run_s[2:] - run_s[:-2]
         stride_s = float(np.median(strides_s))
         even = np.mean(np.abs(strides_s / stride_s - 1) < EVEN) > 0.5
-        on_body = "unknown" in (step.foot, ordered[max(index - 1, 0)].foot)
-        if not on_body or stride_s > LONGEST_STRIDE_S or not even:
+        if stride_s > LONGEST_STRIDE_S or not even:
             continue
         time_s = step.time_s - stride_s / 2
         while time_s > before_s + stride_s / 4 and any(

@@ -19,8 +19,9 @@ LIMP_STEPS = 6
 """Unless it comes in every stride of this many steps."""
 RESUMED = (0.88, 1.3)
 """Against the period before a stop. The first steps after one are slow, if anything."""
-RETURNING = 0.5
-"""The share of the way back to that period that the next step makes up."""
+RETURNING, MOST_RETURN = 0.5, 4
+"""The next step makes up this share of the way back to that period, but no more than this many
+times the last change of step: two equal steps are a pace of their own."""
 
 
 @dataclass(frozen=True, slots=True)
@@ -49,8 +50,8 @@ def resumed_rhythm(footfalls: Sequence[Footfall], period_s: float) -> Rhythm | N
     first, second = (b.time_s - a.time_s for a, b in pairwise(footfalls[-3:]))
     if not all(RESUMED[0] < step_s / period_s < RESUMED[1] for step_s in (first, second)):
         return None
-    # Two equal steps are a pace of their own. Otherwise the walker is on the way back to the old.
-    next_s = second - max(min(4 * abs(first - second), RETURNING * (second - period_s)), 0)
+    back_s = min(MOST_RETURN * abs(first - second), RETURNING * (second - period_s))
+    next_s = second - max(back_s, 0)
     return Rhythm(next_s, 0.0, steps=3) if SHORTEST_PERIOD_S <= next_s <= LONGEST_PERIOD_S else None
 
 

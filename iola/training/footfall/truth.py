@@ -73,8 +73,8 @@ def _truth(example: Example, accel_g: Curve, teacher: Weights | None) -> GroundT
         times_s = times_s[(times_s > first_s) & (times_s < last_s)]
         spans_s = _joined(np.vstack([[0, first_s], clear_s, [last_s, len(accel_g) / RATE_HZ]]))
     by_bounce = example.trailing or not example.labelled
-    # An insole needs weight on it, and so answers a steady while after contact.
     recording = example.recording
+    # An insole needs weight on it, and so answers a steady while after contact.
     inexact = by_bounce or recording.label_kind.startswith("insole")
     if teacher and inexact:
         found = MotionDetector(teacher, "body").feed(example.walk.sensors[0])
