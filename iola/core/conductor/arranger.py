@@ -117,6 +117,16 @@ class Arranger:
             if passage.visit is visit:
                 _make_way(passage, branch)
 
+    def repeat(self, rate: float) -> Part | None:
+        """The last planned take once more, from its end, unless what follows it is decided."""
+        last = self._plan.passages[-1] if self._plan.passages else None
+        if last is None or last.end is not None:
+            return None
+        part = self._part(last.fit, last.visit.section, last.visit.form.length)
+        part.place(0.0, last.seconds_to(last.last_beat, rate), rate)
+        part.enter(0)
+        return part
+
     def extend(self, now_s: float, pace: float, rate: float) -> float:
         """Cue what follows the last planned passage, if it is time to. Gives the time in hand."""
         last = self._plan.passages[-1]

@@ -41,6 +41,8 @@ class Part:
         self.take = take
         self.steps_per_beat = steps_per_beat
         self.position_s = 0.0
+        self.held_rate: float | None = None
+        """Once it is set, the part plays at this rate, whatever the groove does."""
         self._beat_known_s, self._beat = inf, 0.0
         self._map = take.beat_map
         self._tail_s = self._map.seconds_at(last_beat) if last_beat < inf else inf
@@ -114,8 +116,13 @@ class Part:
 
     def withdraw(self, fade_s: float, in_s: float = 0.0) -> None:
         """Fade, starting `in_s` from now; or, if nothing has been heard yet, never sound."""
-        begun = self.position_s > max(self._from_s - self._fade_in_s, 0)
-        self._end(self.position_s + in_s if begun else -inf, fade_s)
+        self._end(self.position_s + in_s if self._is_heard(self.position_s) else -inf, fade_s)
+
+    def give_way(self, fade_s: float, in_s: float, rate: float) -> None:
+        """Fade from now, for music that comes in `in_s`. If that comes first, never sound."""
+        rate = self.held_rate or rate
+        met_s, over_s = (self._map.seconds_at(self.beat_in(s, rate)) for s in (in_s, fade_s))
+        self._end(self.position_s if self._is_heard(met_s) else -inf, over_s - self.position_s)
 
     def play(self, now_s: float, rate: float, layers: Layers, cues: list[Cue]) -> list[Event]:
         """Add this tick's cues, give its MIDI, and move on by one tick."""
@@ -123,7 +130,7 @@ class Part:
         if self.steps_per_beat is None or position_s >= self._tail_s:
             next_s, speed = position_s + TICK_S, 1.0
         else:
-            next_s = self._map.seconds_at(self.beat_in(TICK_S, rate))
+            next_s = self._map.seconds_at(self.beat_in(TICK_S, self.held_rate or rate))
             speed = (next_s - position_s) / TICK_S
         from_s, fade_in_s, heard_s = self._from_s, self._fade_in_s, position_s - LINGER_S
         for voice, stem, layer in self._voices:
@@ -150,6 +157,9 @@ class Part:
             return []
         until_s = min(self._notes_until_s, max(self._last_s, self._tail_s))
         return self._notes.play(now_s, position_s, next_s, self._notes_from_s, until_s)
+
+    def _is_heard(self, position_s: float) -> bool:
+        return position_s > max(self._from_s - self._fade_in_s, 0)
 
     def _end(self, until_s: float, fade_s: float, stems: frozenset[str] | None = None) -> None:
         for name, (earlier_s, earlier_fade_s) in self._endings.items():

@@ -12,6 +12,9 @@ from iola.core.timeline import TICK_S, Timeline
 
 WITHDRAW_S = 0.15
 """How fast a pickup or a fill fades when what it led to is called off."""
+HAND_OVER_S, HAND_OVER_AHEAD_S = 0.1, 0.08
+"""Music that is out of step fades this fast, from this long before the step that it is replaced on:
+a stray hit makes no flam with the new beat, and no silence comes between them."""
 
 
 class Plan:
@@ -24,6 +27,9 @@ class Plan:
         self.begun = False
         self.last_beat: BeatName | None = None
         self.timeline: Timeline | None = None
+        self._outgoing: list[Part] = []
+        """Those of `ringing` that play on until the first passage comes in."""
+        self._outgoing_fade_s = HAND_OVER_S
         self._next_beat = 0.0
         self._quarter_at_start = 0.0
 
@@ -68,13 +74,27 @@ class Plan:
         if not self.passages:
             return
         playing = self.passages[0]
-        if self.begun:
-            bar_line = playing.visit.form.after(playing.beat, "bar")
-            self._quarter_at_start = self._quarter(playing, bar_line)
         self.call_off(playing.visit, playing.start)
-        playing.part.withdraw(fade_s, in_s)
-        self.ringing.append(playing.part)
-        self.passages, self.begun = [], False
+        for part in (playing.part, *self._outgoing):
+            part.withdraw(fade_s, in_s)
+        self._outgoing = []
+        self._let_go()
+
+    def give_way(self, fade_s: float, rate: float, repeat: Part | None) -> None:
+        """Let all that is planned play on as it goes, then `repeat`, until the next passage that
+        is opened comes in. The fade waits for that, since the step that it aims at may move."""
+        self._outgoing_fade_s = max(fade_s, HAND_OVER_S)
+        if not self.begun:
+            outgoing, self._outgoing = self._outgoing, []
+            self.close(self._outgoing_fade_s)
+            self._outgoing = outgoing
+            return
+        first = len(self.ringing)
+        self._let_go()
+        self.ringing += [repeat] if repeat else []
+        self._outgoing = self.ringing[first:]
+        for part in self.ringing:
+            part.held_rate = part.held_rate or rate
 
     def call_off(self, visit: Visit, beat: float) -> None:
         """Undo what was decided for that beat of the visit and beyond."""
@@ -114,6 +134,8 @@ class Plan:
                     branch.fill_begun = True
                     details = {"name": branch.fill.name, "to": branch.to.name}
                     events.append(Event(now_s + in_s, "fill", details | {"reason": branch.reason}))
+        if self._outgoing:
+            self._fade_outgoing(rate)
         while self.passages and self._play_first(now_s, rate, events):
             pass
         cues: list[Cue] = []
@@ -130,6 +152,24 @@ class Plan:
 
     def branches(self) -> list[tuple[Visit, Branch]]:
         return [(visit, visit.branch) for visit in self.visits if visit.branch]
+
+    def _let_go(self) -> None:
+        """Leave every part to ring, with nothing planned."""
+        if self.begun:
+            playing = self.passages[0]
+            bar_line = playing.visit.form.after(playing.beat, "bar")
+            self._quarter_at_start = self._quarter(playing, bar_line)
+        self.ringing = self.parts
+        for visit in self.visits:
+            visit.branch = None
+        self.passages, self.begun = [], False
+
+    def _fade_outgoing(self, rate: float) -> None:
+        in_s = self.passages[0].seconds_to(self.passages[0].start, rate)
+        if in_s < HAND_OVER_AHEAD_S:
+            for part in self._outgoing:
+                part.give_way(self._outgoing_fade_s, in_s, rate)
+            self._outgoing = []
 
     def _play_first(self, now_s: float, rate: float, events: list[Event]) -> bool:
         """Tell what the first passage does in this tick. True if it also ends in it."""

@@ -8,15 +8,12 @@ from iola.core.conductor.arranger import Arranger, arrival_news, pickup_s, take_
 from iola.core.conductor.brancher import LEAST_NOTICE_S, Brancher
 from iola.core.conductor.form import EPSILON
 from iola.core.conductor.groove import Groove, lead_s, phase_error
-from iola.core.conductor.part import CUT_S
 from iola.core.conductor.passage import Passage, Visit
 from iola.core.conductor.plan import Plan
 from iola.core.events import Event
 from iola.core.pace.pace import Pace
 
 SETTLE_S = 2.0
-HAND_OVER_S = 0.1
-"""Music that is out of step fades in this long before the step that it is replaced on."""
 PLAY_OUT_S = 30.0
 """A last section that is this near its end is played out, whatever the walker does."""
 STILL_IN_STEP = 0.12
@@ -92,7 +89,7 @@ class Transport:
         reason: str = "the walker set off",
     ) -> None:
         """Bring the music in on a coming step: from the top, or from where it left off."""
-        arranger, previous, fade_s, fade_in_s = self._arranger, None, HAND_OVER_S, None
+        arranger, previous, fade_s, fade_in_s = self._arranger, None, None, None
         if place is None or place.visit.number < arranger.first_visit:
             visit, start = arranger.opening(), 0.0
         else:
@@ -102,8 +99,8 @@ class Transport:
                 start = 0.0
             elif rule := self._brancher.winner(visit, start, pace):
                 reason = self._brancher.reason(visit, rule, start, pace)
-                fade_s = fade_s if rule.fade_s is None else rule.fade_s
-                fade_in_s, target = rule.fade_in_s, self._brancher.target(visit, rule)
+                fade_s, fade_in_s = rule.fade_s, rule.fade_in_s
+                target = self._brancher.target(visit, rule)
                 visit, start = arranger.follow_rule(visit, start, rule, target)
         section = visit.section
         passage = arranger.passage(
@@ -114,13 +111,13 @@ class Transport:
             passage.news.append(take_news(passage, pace.per_minute))
         else:
             passage.news += arrival_news(passage, previous, reason, pace.per_minute)
+        self._plan.give_way(fade_s or 0.0, self._groove.rate, arranger.repeat(self._groove.rate))
         self._groove.jump(1 / pace.period_s)
         beat, ahead_s = start - passage.origin, lead_s(section.lead, pace)
         notice_s = LEAST_NOTICE_S + (0.0 if beat else pickup_s([passage.fit.take]))
         step = pace.step_after(now_s + max(notice_s, wait_s) + ahead_s)
         step += _is_wrong_foot(passage, pace, step)
         in_s = pace.contact_s(step) - ahead_s - now_s
-        self._plan.close(max(fade_s, CUT_S), max(in_s - HAND_OVER_S, 0.0))
         passage.part.place(beat, in_s, self._groove.rate)
         passage.part.enter(beat, fade_in_s)
         self._plan.open(passage)

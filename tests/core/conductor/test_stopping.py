@@ -69,3 +69,37 @@ def test_a_rest_does_not_make_a_section_forget_where_it_came_from(studio):
     song = studio.song(sections, anywhere=[{"to": "rest", "when": "stopped", "at": "beat"}])
     heard = listen(song, walk_of(steps((100, 9), (0, 6), (100, 18))))
     assert heard.order[:5] == [1000, 2000, 3000, 2000, 1000]
+
+
+@pytest.mark.parametrize(("before", "after"), [(84, 125), (125, 84), (100, 104)])
+@pytest.mark.parametrize("rule", [{}, {"fade": 0}, {"fill": "roll"}])
+def test_music_that_played_through_a_halt_is_replaced_with_no_silence(studio, before, after, rule):
+    """The takes are one bar with no tail, so in some halts they run out just before the step."""
+    noise = np.random.default_rng(0).uniform(-0.2, 0.2, round(2.4 * RATE_HZ)).astype(np.float32)
+    take = {"bpm": 100, "audio": studio.stem(noise)}
+    sections = {
+        "a": {"bars": 1, "takes": [take], "next": [{"to": "b", "at": "bar"} | rule]},
+        "b": {"bars": 1, "takes": [take], "next": [{"to": "a", "when": {"plays": 2}}]},
+        "z": {"bars": 1, "takes": [take]},
+    }
+    fills = {"roll": {"beats": 4, "takes": [take]}}
+    song = studio.song(sections, fills=fills, anywhere=[{"to": "z", "when": {"stopped": "1min"}}])
+    halts = [(before, 7), (0, 2.0), (after, 7), (0, 2.3), (before, 7), (0, 2.9), (after, 7)]
+    times_s = steps(*halts, (0, 3.4), *halts)
+    heard = listen(song, walk_of(times_s))
+    entries_s = [event.time_s for event in heard.told("music")]
+    assert len(entries_s) > 5
+    during = heard.audio[round(entries_s[0] * RATE_HZ) : round(times_s[-1] * RATE_HZ)]
+    peaks = np.abs(during[: len(during) // 192 * 192]).reshape(-1, 192).max(axis=1)
+    assert peaks.min() > 0.002
+
+
+def test_music_that_is_about_to_be_replaced_keeps_its_tempo(studio):
+    sixteenths = studio.clicks(np.arange(256) * 15 / 84, [1000] * 256, 64 * 60 / 84)
+    takes = [{"bpm": 84, "audio": sixteenths}, studio.take(126, 64, 2000)]
+    rules = [{"to": "a", "when": {"stopped": "1min"}}]
+    song = studio.song({"a": {"bars": 16, "takes": takes, "next": rules}})
+    heard = listen(song, walk_of(steps((84, 10), (0, 3), (126, 8))))
+    assert heard.order == [1000, 2000]
+    assert heard.at(2000)[0] - heard.at(1000)[-1] < 0.25
+    assert np.diff(heard.at(1000)[-12:]) == pytest.approx(15 / 84, abs=0.003)
