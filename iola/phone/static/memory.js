@@ -1,23 +1,18 @@
 // @ts-check
 
 /**
- * Gives a large buffer back now. The garbage collector may let hundreds of megabytes gather first.
- * @param {ArrayBufferLike} buffer
+ * Gives buffers back now. The garbage collector may let hundreds of megabytes gather first.
+ * They are sent to a port that nobody reads: after `transfer(0)`, Chromium still holds any buffer that
+ * has been through one of its own interfaces.
+ * @param {ArrayBuffer[]} buffers
  */
-export function discard(buffer) {
+export function discard(buffers) {
+  const { port1, port2 } = new MessageChannel();
   try {
-    /** @type {ArrayBuffer} */ (buffer).transfer(0);
+    port1.postMessage(null, buffers);
   } catch {
-    // This browser keeps it until the collector comes.
+    // This browser keeps them until the collector comes.
   }
-}
-
-const MOST_BALLAST_BYTES = 64e6;
-
-/**
- * Tells the collector of garbage that it cannot see. The buffer is never touched, so it takes no memory.
- * @param {number} bytes
- */
-export function hastenCollector(bytes) {
-  return new ArrayBuffer(Math.min(bytes, MOST_BALLAST_BYTES)).byteLength;
+  port2.close();
+  port1.close();
 }

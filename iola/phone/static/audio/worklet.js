@@ -1,7 +1,6 @@
 // @ts-check
 // The audio thread. Clips come from the page, and cues straight from the engine's worker.
 
-import { discard } from "../memory.js";
 import { RATE_HZ, TICKS_PER_S } from "./clip.js";
 import { Deck } from "./deck.js";
 import { Mixer } from "./mixer.js";
@@ -50,9 +49,10 @@ class DeckProcessor extends AudioWorkletProcessor {
     };
   }
 
-  /** @param {number} sound */
+  /** The page frees it, which this thread has neither the means nor the time for. @param {number} sound */
   #release(sound) {
-    for (const { buffer } of this.#deck.clips.get(sound)?.samples ?? []) discard(buffer);
+    const buffers = this.#deck.clips.get(sound)?.samples.map(({ buffer }) => buffer) ?? [];
+    this.port.postMessage(buffers, buffers);
     this.#deck.clips.delete(sound);
   }
 

@@ -28,7 +28,7 @@ export async function startPython(places) {
   if (kept) {
     try {
       const memory = await kept.arrayBuffer(), python = await boot(places, { _loadSnapshot: memory });
-      discard(memory);
+      discard([memory]);
       return python;
     } catch {
       await cache?.delete(places.snapshot);
@@ -37,10 +37,22 @@ export async function startPython(places) {
   const python = await boot(places, { _makeSnapshot: true });
   importDriver(python);
   const snapshot = /** @type {Uint8Array<ArrayBuffer>} */ (/** @type {any} */ (python).makeMemorySnapshot());
-  // With no room for it, the next start is only slower.
-  cache?.put(places.snapshot, new Response(snapshot)).catch(() => {});
-  discard(snapshot.buffer);
+  keep(cache, places.snapshot, snapshot);
   return python;
+}
+
+/** @param {Cache | undefined} cache @param {string} name @param {Uint8Array<ArrayBuffer>} snapshot */
+async function keep(cache, name, snapshot) {
+  // A response that is given the bytes themselves copies them, and holds the copy for minutes.
+  const body = new ReadableStream({
+    start(stream) {
+      stream.enqueue(snapshot);
+      stream.close();
+    },
+  });
+  // With no room for it, the next start is only slower.
+  await cache?.put(name, new Response(body)).catch(() => {});
+  discard([snapshot.buffer]);
 }
 
 /** @param {PythonPlaces} places @param {object} snapshotOptions @returns {Promise<PyodideAPI>} */

@@ -2,7 +2,7 @@
 // From a published sound to a clip.
 
 import { RATE_HZ } from "../audio/clip.js";
-import { discard, hastenCollector } from "../memory.js";
+import { discard } from "../memory.js";
 import { sleep } from "./helpers.js";
 
 /** @import { Clip } from "../audio/clip.js" */
@@ -25,10 +25,8 @@ export async function decode(encoded, { frames, channels, scale, onsets, landmar
       await breathe();
     }
     samples.push(to);
-    discard(from.buffer);
+    discard([from.buffer]);
   }
-  // Chromium keeps a hidden copy of what it decodes, until a collection that it sees no need for.
-  hastenCollector(16 * channels * frames);
   return { samples, scale, onsets };
 }
 

@@ -2,6 +2,7 @@
 // The sound card: its audio thread, its clock, and the clips that it holds.
 
 import { RATE_HZ } from "../audio/clip.js";
+import { discard } from "../memory.js";
 import { decode } from "./decode.js";
 
 /** @import { Store } from "./store.js" */
@@ -52,6 +53,7 @@ export class Speaker {
     await this.#context.audioWorklet.addModule(new URL("../audio/worklet.js", import.meta.url));
     this.#deck = new AudioWorkletNode(this.#context, "deck", { numberOfInputs: 0, outputChannelCount: [2] });
     this.#deck.onprocessorerror = onCrash;
+    this.#deck.port.onmessage = ({ data: released }) => discard(released);
     this.#deck.port.postMessage({ engine }, [engine]);
     this.#deck.connect(this.#context.destination);
     if (!this.#wanted) this.stop();

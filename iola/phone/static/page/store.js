@@ -1,6 +1,7 @@
 // @ts-check
 // Fetches the site's files, and saves them so that the next walk needs no network.
 
+import { discard } from "../memory.js";
 import { sleep } from "./helpers.js";
 
 /** @import { Site } from "./types.js" */
@@ -152,6 +153,8 @@ export class Store {
       timer = setTimeout(() => giveUp.abort(), STALLED_MS);
     }
     clearTimeout(timer);
-    return new Blob(pieces, { type });
+    const whole = new Blob(pieces, { type });
+    discard(pieces.map(({ buffer }) => buffer));
+    return whole;
   }
 }
