@@ -46,23 +46,32 @@ def page_process(browser: psutil.Process) -> psutil.Process:
     return max(children, key=lambda child: min(threads_cpu_s(child).values()))
 
 
+def peak_mb(process: psutil.Process) -> float:
+    """The kernel's high-water mark. Chromium resets it now and then, so ask often."""
+    status = Path(f"/proc/{process.pid}/status").read_text()
+    return int(status.partition("VmHWM:")[2].split()[0]) * 1024 / 1e6
+
+
 def measure() -> Iterator[Figure]:
     minutes = float(os.environ.get("IOLA_LIVE_MINUTES", 2))
     samples, _ = simulated(PLAN, "body", 60)
-    with published() as site, visiting(site) as visit:
-        phone = visit.phone()
-        phone.open(visit.server.url)
+    with published() as site, visiting(site) as visit, visit.first_visit() as phone:
         phone.shows("#loading", "Saved")
         phone.page.evaluate("ear.keeps = false")
         phone.start(record=True)
         phone.press("Pocket")
-        began_s = song_began_s = phone.carry(samples, SETTLING_S)
+        began_s = song_began_s = phone.carry(samples, SAMPLE_S)
         page = page_process(visit.browser)
+        peaks = []
+        while time.monotonic() - began_s < SETTLING_S:
+            peaks.append(peak_mb(page))
+            phone.carry(samples, SAMPLE_S, began_s)
         first, first_s, sizes = threads_cpu_s(page), time.monotonic(), list[float]()
         stolen_s = psutil.cpu_times().steal
         while not sizes or time.monotonic() - began_s < 60 * minutes:
             phone.carry(samples, SAMPLE_S, began_s)
             sizes.append(page.memory_info().rss / 1e6)
+            peaks.append(peak_mb(page))
             if time.monotonic() - song_began_s > min(AGAIN_S, 40 * minutes):
                 phone.page.evaluate("ear.buttons.nexttrack()")
                 song_began_s = time.monotonic()
@@ -91,9 +100,9 @@ def measure() -> Iterator[Figure]:
     yield Figure("Latency at the end", said.partition(" in all")[0])
     yield Figure(
         "Resident memory of the page's process: the most; and at the end, what is its alone",
-        f"{max(sizes):.0f} MB, {SAMPLE_S * np.argmax(sizes):.0f} s in; {memory.uss / 1e6:.0f} MB",
+        f"{max(peaks):.0f} MB, {SAMPLE_S * np.argmax(peaks):.0f} s in; {memory.uss / 1e6:.0f} MB",
         "400 MB",
-        max(sizes) < 400,
+        max(peaks) < 400,
     )
     early, middle, late = (np.median(third) for third in np.array_split(np.repeat(sizes, 3), 3))
     yield Figure(

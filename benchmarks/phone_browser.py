@@ -7,7 +7,7 @@ import tempfile
 import threading
 import time
 from collections.abc import Iterator
-from contextlib import contextmanager
+from contextlib import closing, contextmanager
 from pathlib import Path
 from typing import Any
 
@@ -22,7 +22,7 @@ from iola.simulation.pace_plan import parse_plan
 from iola.simulation.walker import simulate_footfalls
 from tests.live.page.browser import QUIET, find_chromium
 from tests.phone import songs, twins
-from tests.phone.visitor import SCREEN, Phone, hosted
+from tests.phone.visitor import EAR, SCREEN, Phone, hosted
 
 SONG = "crosswalk"
 START_S = 60
@@ -38,7 +38,9 @@ class BareTools:
 
     def send(self, method: str, params: object = None) -> Any:
         self._wait(self._socket.send_json({"id": 1, "method": method, "params": params or {}}))
-        return self._wait(self._socket.receive_json())["result"]
+        while "id" not in (reply := self._wait(self._socket.receive_json())):
+            pass
+        return reply["result"]
 
     def evaluate(self, expression: str) -> Any:
         return self.send("Runtime.evaluate", {"expression": expression})["result"].get("value")
@@ -71,6 +73,27 @@ class Visit:
         yield
         self._connect()
         phone.page = next(page for page in self.context.pages if page.url == self.server.url)
+
+    @contextmanager
+    def first_visit(self) -> Iterator[Any]:
+        """A phone that has saved the site. Playwright is away meanwhile: its inspector would keep a
+        copy of every download in the page's process, 40 MB that no listener's page has."""
+        phone = self.phone(listening=False)
+        with closing(self.bare_tools(phone)) as tools:
+            with self.unwatched(phone):
+                phone.tools = tools
+                phone.fit_sensors()
+                tools.send("Page.enable")
+                tools.send("Page.addScriptToEvaluateOnNewDocument", {"source": EAR.read_text()})
+                tools.send("Page.navigate", {"url": self.server.url})
+                for _ in range(10 * START_S):
+                    if tools.evaluate(
+                        "/^Saved/.test(document.querySelector('#loading').innerText)"
+                    ):
+                        break
+                    time.sleep(0.1)
+            phone.page.on("pageerror", lambda error: phone.errors.append(str(error)))
+            yield phone
 
     def _connect(self) -> None:
         browser = self._playwright.chromium.connect_over_cdp(f"http://{self._address}")
