@@ -37,22 +37,10 @@ export async function startPython(places) {
   const python = await boot(places, { _makeSnapshot: true });
   importDriver(python);
   const snapshot = /** @type {Uint8Array<ArrayBuffer>} */ (/** @type {any} */ (python).makeMemorySnapshot());
-  keep(cache, places.snapshot, snapshot);
-  return python;
-}
-
-/** @param {Cache | undefined} cache @param {string} name @param {Uint8Array<ArrayBuffer>} snapshot */
-async function keep(cache, name, snapshot) {
-  // A response that is given the bytes themselves copies them, and holds the copy for minutes.
-  const body = new ReadableStream({
-    start(stream) {
-      stream.enqueue(snapshot);
-      stream.close();
-    },
-  });
-  // With no room for it, the next start is only slower.
-  await cache?.put(name, new Response(body)).catch(() => {});
+  // With no room for it, the next start is only slower. Without the blob, Chromium keeps a copy for minutes.
+  cache?.put(places.snapshot, new Response(new Blob([snapshot]))).catch(() => {});
   discard([snapshot.buffer]);
+  return python;
 }
 
 /** @param {PythonPlaces} places @param {object} snapshotOptions @returns {Promise<PyodideAPI>} */
