@@ -15,6 +15,8 @@ import psutil
 
 from benchmarks.figure import Figure
 from benchmarks.phone_browser import published, simulated, visiting
+from iola.arrays import Times
+from tests.rigs.processes import python
 
 PLAN = (
     "108 for 70s, to 124 over 5s, 124 for 50s, stop for 9s, 112 for 60s, to 96 over 6s, "
@@ -27,6 +29,8 @@ AGAIN_S = 20 * 60
 """Crosswalk would end within half an hour, so it is begun again, as by the headphones' button."""
 THREADS = {"engine": "DedicatedWorker", "mixer": "AudioW"}
 SLIP_S = 0.008
+NOTICED_S = 2.0
+"""The page judges the card's clock by its last second and a half, and reports a little later."""
 FLAT_MB = 20
 
 
@@ -52,12 +56,45 @@ def peak_mb(process: psutil.Process) -> float:
     return int(status.partition("VmHWM:")[2].split()[0]) * 1024 / 1e6
 
 
+def dropouts(
+    slips_s: Times, counted_s: Times, freezes: list[str], seconds_s: Times
+) -> Iterator[Figure]:
+    """When a core stands still, so does the simulated card, whatever the page does."""
+    frozen_s = np.array([line.split() for line in freezes], float).reshape(-1, 2)
+
+    def clear(times_s: Times) -> int:
+        after = (times_s[:, None] > frozen_s[:, 0]) & (
+            times_s[:, None] < frozen_s[:, 1] + NOTICED_S
+        )
+        return int((~after.any(axis=1)).sum())
+
+    yield Figure(
+        "Slips of the card's clock; dropouts that the page counted; times that a core froze",
+        f"{len(slips_s)}; {len(counted_s)}; {len(frozen_s)}",
+    )
+    yield Figure(
+        f"The first two, in the {clear(seconds_s) / 60:.1f} minutes that came over "
+        f"{NOTICED_S:g} s after any freeze",
+        f"{clear(slips_s)}; {clear(counted_s)}",
+        "none",
+        not (clear(slips_s) or clear(counted_s)),
+    )
+
+
 def measure() -> Iterator[Figure]:
     minutes = float(os.environ.get("IOLA_LIVE_MINUTES", 2))
     samples, _ = simulated(PLAN, "body", 60)
-    with published() as site, visiting(site) as visit, visit.first_visit() as phone:
+    with (
+        published() as site,
+        visiting(site) as visit,
+        visit.first_visit() as phone,
+        python("benchmarks.live_probe", env={}) as canary,
+    ):
         phone.shows("#loading", "Saved")
         phone.page.evaluate("ear.keeps = false")
+        ahead_s = max(
+            phone.page.evaluate("performance.now()") / 1000 - time.monotonic() for _ in range(20)
+        )
         phone.start(record=True)
         phone.press("Pocket")
         began_s = song_began_s = phone.carry(samples, SAMPLE_S)
@@ -77,7 +114,9 @@ def measure() -> Iterator[Figure]:
                 song_began_s = time.monotonic()
         last, took_s = threads_cpu_s(page), time.monotonic() - first_s
         memory = page.memory_full_info()
-        gaps_s, stamps, peak = phone.page.evaluate("[ear.gaps_s, ear.stamps, ear.peak]")
+        gaps_s, stamps, counted_s, peak = phone.page.evaluate(
+            "[ear.gaps_s, ear.stamps, ear.counted_s, ear.peak]"
+        )
         phone.page.keyboard.press("Escape")
         # Nothing is drawn in pocket mode, so what the page shows at first is from before it.
         phone.page.wait_for_function("/[1-9]/.test(document.querySelector('#steps').textContent)")
@@ -86,15 +125,15 @@ def measure() -> Iterator[Figure]:
 
     zeros_s = np.diff(stamps)[:, 0]
     steady_s = np.median(np.lib.stride_tricks.sliding_window_view(zeros_s, 5), axis=1)[::5]
-    slips = int((np.abs(np.diff(steady_s)) > SLIP_S).sum())
-    counted = int(said.partition("Dropouts: ")[2].rstrip(".") or 0)
+    slips_s = np.array(stamps)[9::5, 1][np.abs(np.diff(steady_s)) > SLIP_S]
     yield Figure(
-        f"Dropouts in {minutes:g} minutes ({steps} steps): gaps in the sound, slips of the card's "
-        "clock, and the page's own count",
-        f"{len(gaps_s)}, {slips}, {counted}",
+        f"Gaps in {minutes:g} minutes of sound ({steps} steps)",
+        str(len(gaps_s)),
         "none",
-        peak > 0.05 and not (gaps_s or slips or counted or phone.errors),
+        peak > 0.05 and not (gaps_s or phone.errors),
     )
+    seconds_s = np.arange(began_s, first_s + took_s, dtype=float)
+    yield from dropouts(slips_s - ahead_s, np.array(counted_s) - ahead_s, canary.lines, seconds_s)
     for start_s, length_s in gaps_s:
         yield Figure(f"A gap at {start_s:.1f} s", f"{1000 * length_s:.0f} ms")
     yield Figure("Latency at the end", said.partition(" in all")[0])

@@ -1,5 +1,5 @@
 // Runs before the page's own scripts. It listens to whatever reaches the sound card, and notes when
-// the card played it and when the motion events came. It trusts nothing that the page says.
+// the card played it and when the motion events came. It times nothing by what the page says.
 
 const RECORDER = `
 registerProcessor("ear", class extends AudioWorkletProcessor {
@@ -20,7 +20,7 @@ registerProcessor("ear", class extends AudioWorkletProcessor {
 });`;
 const SILENT = 1e-6, GAP_FRAMES = 128;
 
-const ear = (window.ear = { keeps: true, blocks: [], stamps: [], motions: [], gaps_s: [], peak: 0 });
+const ear = (window.ear = { keeps: true, blocks: [], stamps: [], motions: [], gaps_s: [], counted_s: [], peak: 0 });
 const connect = AudioNode.prototype.connect;
 let quiet = 0;
 
@@ -59,6 +59,16 @@ const listen = window.addEventListener;
 window.addEventListener = function (type, ...rest) {
   if (type === "devicemotion") listen.call(window, type, ({ timeStamp }) => ear.keeps && ear.motions.push(timeStamp / 1000));
   return listen.call(window, type, ...rest);
+};
+
+// When the page counted each of its own dropouts.
+window.Worker = class extends Worker {
+  constructor(...given) {
+    super(...given);
+    this.addEventListener("message", ({ data: [name, state] }) => {
+      while (name === "state" && ear.counted_s.length < state.dropouts) ear.counted_s.push(performance.now() / 1000);
+    });
+  }
 };
 
 // A test cannot press a headphone's button, so it calls what the page gave for it.
