@@ -23,6 +23,7 @@ from iola.simulation.walker import simulate_footfalls
 from tests.live.page.browser import QUIET, find_chromium
 from tests.phone import songs, twins
 from tests.phone.visitor import EAR, SCREEN, Phone, hosted
+from tests.rigs.processes import wait_until
 
 SONG = "crosswalk"
 START_S = 60
@@ -86,12 +87,8 @@ class Visit:
                 tools.send("Page.enable")
                 tools.send("Page.addScriptToEvaluateOnNewDocument", {"source": EAR.read_text()})
                 tools.send("Page.navigate", {"url": self.server.url})
-                for _ in range(10 * START_S):
-                    if tools.evaluate(
-                        "/^Saved/.test(document.querySelector('#loading').innerText)"
-                    ):
-                        break
-                    time.sleep(0.1)
+                saved = "/^Saved/.test(document.querySelector('#loading').innerText)"
+                wait_until(lambda: tools.evaluate(saved), "the site to be saved", START_S)
             phone.page.on("pageerror", lambda error: phone.errors.append(str(error)))
             yield phone
 

@@ -71,23 +71,17 @@ class Plan:
 
         With `in_s` infinite it plays out.
         """
-        if not self.passages:
-            return
-        playing = self.passages[0]
-        self.call_off(playing.visit, playing.start)
-        for part in (playing.part, *self._outgoing):
+        for part in self._outgoing:
             part.withdraw(fade_s, in_s)
         self._outgoing = []
-        self._let_go()
+        self._withdraw_passages(fade_s, in_s)
 
     def give_way(self, fade_s: float, rate: float, repeat: Part | None) -> None:
         """Let all that is planned play on as it goes, then `repeat`, until the next passage that
         is opened comes in. The fade waits for that, since the step that it aims at may move."""
         self._outgoing_fade_s = max(fade_s, HAND_OVER_S)
         if not self.begun:
-            outgoing, self._outgoing = self._outgoing, []
-            self.close(self._outgoing_fade_s)
-            self._outgoing = outgoing
+            self._withdraw_passages(self._outgoing_fade_s)
             return
         first = len(self.ringing)
         self._let_go()
@@ -152,6 +146,13 @@ class Plan:
 
     def branches(self) -> list[tuple[Visit, Branch]]:
         return [(visit, visit.branch) for visit in self.visits if visit.branch]
+
+    def _withdraw_passages(self, fade_s: float, in_s: float = 0.0) -> None:
+        if self.passages:
+            playing = self.passages[0]
+            self.call_off(playing.visit, playing.start)
+            playing.part.withdraw(fade_s, in_s)
+            self._let_go()
 
     def _let_go(self) -> None:
         """Leave every part to ring, with nothing planned."""
